@@ -1,0 +1,3 @@
+"""The gyroless firmware, for MicroPython."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Angular acceleration from accelerometers alone."""
