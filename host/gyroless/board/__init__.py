@@ -1,0 +1,1 @@
+"""Board files: geometry and wiring."""

@@ -1,0 +1,80 @@
+"""A checked board: its channels, their geometry and the file that they came from."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gyroless.board.chips import CHIPS, IDEAL_RANGE_G, Chip, ideal_chip
+from gyroless.board.schema import BoardFile
+from gyroless.errors import GyrolessError
+from gyroless.solver.geometry import Geometry
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    sensor: int
+    # Which of its sensor's outputs it is: 0, 1 or 2.
+    axis: int
+    chip: Chip
+
+
+@dataclass(frozen=True)
+class Board:
+    name: str
+    file: BoardFile
+
+    @cached_property
+    def channels(self) -> tuple[Channel, ...]:
+        return tuple(
+            Channel(name, index, "XYZ".index(name[-1].upper()), CHIPS[sensor.chip])
+            if sensor.chip
+            else Channel(name, index, order, ideal_chip(sensor.range_g or IDEAL_RANGE_G))
+            for index, sensor in enumerate(self.file.sensor)
+            for order, name in enumerate(sensor.channels)
+        )
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        return tuple(channel.name for channel in self.channels)
+
+    @property
+    def sensor_names(self) -> tuple[str, ...]:
+        return tuple(sensor.name or str(index) for index, sensor in enumerate(self.file.sensor))
+
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it is geometry alone, with no chips and no wiring."""
+        return self.file.sensor[0].chip is None
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        sensors = self.file.sensor
+        positions_mm = np.array([sensors[channel.sensor].position_mm for channel in self.channels])
+        directions = np.array([sensors[channel.sensor].channels[channel.name] for channel in self.channels])
+        return Geometry(positions_mm / 1000, directions / np.linalg.norm(directions, axis=1, keepdims=True))
+
+    def channels_of(self, sensor: int) -> tuple[int, ...]:
+        return tuple(index for index, channel in enumerate(self.channels) if channel.sensor == sensor)
+
+    def find_sensor(self, name: str) -> int | None:
+        folded = [known.casefold() for known in self.sensor_names]
+        return folded.index(name.casefold()) if name.casefold() in folded else None
+
+    def select(self, names: Iterable[str]) -> frozenset[int]:
+        """The indices of the named channels. A sensor's name stands for all of its channels."""
+        by_name = {channel.name.casefold(): index for index, channel in enumerate(self.channels)}
+        chosen: set[int] = set()
+        for name in names:
+            if name.casefold() in by_name:
+                chosen.add(by_name[name.casefold()])
+            elif (sensor := self.find_sensor(name)) is not None:
+                chosen.update(self.channels_of(sensor))
+            else:
+                raise GyrolessError(
+                    f"The board has no channel or sensor {name!r}. Its channels are "
+                    f"{', '.join(self.channel_names)}; its sensors are {', '.join(self.sensor_names)}."
+                )
+        return frozenset(chosen)

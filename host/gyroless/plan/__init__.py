@@ -1,0 +1,1 @@
+"""What the host prepares for a board: the plan, and the files that go with it."""

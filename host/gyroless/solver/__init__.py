@@ -1,0 +1,1 @@
+"""The rigid-body solver: its coefficients for any set of channels, and its desktop form."""

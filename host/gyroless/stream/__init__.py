@@ -1,0 +1,1 @@
+"""The firmware's stream on the host: frames, logs and results."""
