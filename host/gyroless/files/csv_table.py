@@ -1,0 +1,135 @@
+"""The rows below a CSV's header, as columns of numbers."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gyroless.errors import GyrolessError
+from gyroless.files.cell_numbers import BadCellError, find_decimal_mark, parse_numbers
+from gyroless.files.csv_header import Header, find_header
+from gyroless.files.decoding import TextFile
+from gyroless.files.units import parse_unit
+from gyroless.signals import Floats
+
+# Small enough that a block's cells stay in the processor's cache.
+_BLOCK_ROWS = 512
+# Read after the last line. It comes back as a row of its own unless a quote was left open.
+_END_MARK = "\x00end"
+
+_Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Chosen columns in the file's own units, a row a sample, with each sample's line in the file."""
+
+    values: Floats
+    line_numbers: NDArray[np.int64]
+
+
+class CsvTable:
+    """A CSV whose header is known. Only the columns asked for are ever parsed."""
+
+    def __init__(self, text_file: TextFile, expected_names: Sequence[str]) -> None:
+        self._text_file = text_file
+        self._header: Header = find_header(text_file, expected_names)
+        self.path = text_file.path
+        self.labels = self._header.labels
+        self._named_width = max(index + 1 for index, label in enumerate(self.labels) if label.text)
+        _, first_cells = next(self._rows(), (0, []))
+        self._units_row = first_cells if _is_units_row(first_cells) else []
+
+    def stated_units(self, column: int) -> list[str]:
+        """What the header and the units row give as a column's unit."""
+        texts = [self.labels[column].unit, *self._units_row[column : column + 1]]
+        return [text.strip() for text in texts if text.strip()]
+
+    def place(self, line_number: int, column: int) -> str:
+        """Where a cell is, for the start of a message."""
+        return f"{self.path}, line {line_number}, column '{self.labels[column].text}'"
+
+    def read_numbers(self, columns: Sequence[int]) -> Numbers:
+        rows = islice(self._rows(), 1 if self._units_row else 0, None)
+        value_blocks = [np.empty((0, len(columns)))]
+        line_blocks = [np.empty(0, np.int64)]
+        # A file that separates with semicolons usually does so because its decimal mark is a comma.
+        semicolons = self._header.separator == ";"
+        known_mark = None
+        while block := list(islice(rows, _BLOCK_ROWS)):
+            line_numbers, cell_rows = zip(*block, strict=True)
+            self._check_widths(block)
+            all_columns = list(zip(*cell_rows, strict=False))
+            cells = [all_columns[column] for column in columns]
+            known_mark = known_mark or find_decimal_mark(list(chain(*cells)))
+            mark = known_mark or ("," if semicolons and "," in "".join(chain(*cells)) else ".")
+            value_blocks.append(self._parse_block(cells, columns, line_numbers, mark))
+            line_blocks.append(np.array(line_numbers, np.int64))
+        return Numbers(np.concatenate(value_blocks), np.concatenate(line_blocks))
+
+    def _rows(self) -> Iterator[_Row]:
+        """The rows below the header with their line numbers, less blank rows and comments."""
+        title_lines = self._header.line_number - 1
+        lines = chain(islice(self._text_file.lines(), title_lines, None), [_END_MARK])
+        reader = csv.reader(lines, delimiter=self._header.separator, skipinitialspace=True)
+        line_number = self._header.line_number
+        try:
+            next(reader)
+            last_line_number = title_lines + reader.line_num
+            for cells in reader:
+                line_number, last_line_number = last_line_number + 1, title_lines + reader.line_num
+                if not cells:
+                    continue
+                if cells[-1].endswith(_END_MARK):
+                    if cells == [_END_MARK]:
+                        return
+                    break
+                # A full row that starts with # may be a sample whose first cell is #N/A.
+                is_comment = len(cells) < self._named_width and cells[0].startswith("#")
+                if not is_comment and (cells[0].strip() or "".join(cells).strip()):
+                    yield line_number, cells
+                line_number = last_line_number + 1
+        except csv.Error:
+            pass  # A cell outgrew the reader's limit, as the rest of a long file does after an open quote.
+        raise GyrolessError(
+            f"{self.path}, line {line_number}: a quote is never closed, or a cell is too long."
+        )
+
+    def _check_widths(self, block: list[_Row]) -> None:
+        # A cell too few or too many shifts its neighbours, so unused columns count too.
+        for line_number, cells in block:
+            if len(cells) < self._named_width:
+                raise GyrolessError(
+                    f"{self.place(line_number, len(cells))}: the row ends before this column, "
+                    f"with {len(cells)} of {self._named_width} cells."
+                )
+            if len(cells) > len(self.labels) and "".join(cells[self._named_width :]).strip():
+                raise GyrolessError(
+                    f"{self.path}, line {line_number}: the row has {len(cells)} cells, but the header names "
+                    f"{self._named_width} columns. Name every column, and quote cells with a separator."
+                )
+
+    def _parse_block(
+        self, cells: list[tuple[str, ...]], columns: Sequence[int], line_numbers: Sequence[int], mark: str
+    ) -> Floats:
+        values = np.empty((len(line_numbers), len(columns)))
+        failures = []
+        for position, column in enumerate(columns):
+            try:
+                values[:, position] = parse_numbers(cells[position], mark)
+            except BadCellError as error:
+                failures.append((line_numbers[error.index], column, error.problem))
+        if failures:
+            line_number, column, problem = min(failures)
+            raise GyrolessError(f"{self.place(line_number, column)}: the cell {problem}.")
+        return values
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    """True for a row with a known unit in it, unless it is a sample with a column such as `unit` = g."""
+    units = sum(parse_unit(cell) is not None for cell in cells)
+    numbers = sum(cell.strip().lstrip("+-−.,")[:1].isdigit() and "/" not in cell for cell in cells)
+    return units > 0 and numbers == 0
