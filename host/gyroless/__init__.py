@@ -1,1 +1,65 @@
-"""Angular acceleration from accelerometers alone."""
+"""Angular acceleration from accelerometers alone. docs/python-api.md describes these names."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from gyroless.errors import GyrolessError, GyrolessWarning, UntrustedWarning
+from gyroless_fw import __version__
+
+if TYPE_CHECKING:
+    from gyroless.analysis.cfc import cfc_filter
+    from gyroless.board.board import Board
+    from gyroless.board.load import load_board, parse_board
+    from gyroless.files.inputs import read_input
+    from gyroless.plan.bundle import bundle
+    from gyroless.result import Event, Result
+    from gyroless.signals import ChannelRecording, Motion
+    from gyroless.solver.desktop import solve
+    from gyroless.stream.export import export
+    from gyroless.stream.log_file import Log
+    from gyroless.stream.logger import log
+
+__all__ = [
+    "Board",
+    "ChannelRecording",
+    "Event",
+    "GyrolessError",
+    "GyrolessWarning",
+    "Log",
+    "Motion",
+    "Result",
+    "UntrustedWarning",
+    "__version__",
+    "bundle",
+    "cfc_filter",
+    "export",
+    "load_board",
+    "log",
+    "parse_board",
+    "read_input",
+    "solve",
+]
+
+# Imported on first use, so that the command line starts without NumPy.
+_HOMES = {
+    "Board": "board.board",
+    "ChannelRecording": "signals",
+    "Event": "result",
+    "Log": "stream.log_file",
+    "Motion": "signals",
+    "Result": "result",
+    "bundle": "plan.bundle",
+    "cfc_filter": "analysis.cfc",
+    "export": "stream.export",
+    "load_board": "board.load",
+    "log": "stream.logger",
+    "parse_board": "board.load",
+    "read_input": "files.inputs",
+    "solve": "solver.desktop",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gyroless' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"gyroless.{_HOMES[name]}"), name)

@@ -26,7 +26,7 @@ class FakeTape:
     def ticks(self, now_ns):
         return now_ns // TICK_NS
 
-    def milli_g(self, tick, axis):
+    def reading(self, tick, axis):
         assert not self.ticks_sensed or tick >= self.ticks_sensed[-1]
         self.ticks_sensed.append(tick)
         return self.constant_milli_g[axis] if self.constant_milli_g else tick % 2000 * 98
@@ -348,7 +348,7 @@ class Tape:
     def ticks(self, now_ns):
         return now_ns // 312500
 
-    def milli_g(self, tick, axis):
+    def reading(self, tick, axis):
         return 1180 if axis == 1 else -880
 
 def transfer(chip, mosi, miso, now_ns, mode=3):

@@ -310,7 +310,7 @@ class Adxl375:
 
     def _word(self, tick: int, axis: int) -> int:
         """The 16 data bits of one axis."""
-        milli_g: int = self._tape.milli_g(tick, axis)
+        milli_g: int = self._tape.reading(tick, axis)
         if axis == 2:
             milli_g += self._z_shift_milli_g
             if tick < self._z_settled_tick:

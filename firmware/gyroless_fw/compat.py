@@ -1,0 +1,54 @@
+"""MicroPython's names, defined so that the same source also imports and type-checks on CPython.
+
+Viper's words are 32 bits on a board and 64 on a desktop, where 32-bit loads are not sign-extended.
+So buffers that viper reads hold nothing negative: signed values are stored plus an offset.
+Viper does not accept `-> None`, so its functions without a result say `-> object`.
+"""
+
+__all__ = ["TYPE_CHECKING", "const", "micropython", "ptr8", "ptr16", "ptr32", "zeros"]
+
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import MutableSequence
+    from typing import TypeAlias, TypeVar
+
+    _T = TypeVar("_T")
+    ptr8: TypeAlias = MutableSequence[int]
+    ptr16: TypeAlias = MutableSequence[int]
+    ptr32: TypeAlias = MutableSequence[int]
+else:
+    # Viper knows these by name, and never looks them up.
+    ptr8 = ptr16 = ptr32 = object
+
+
+class _WithoutMicroPython:
+    def viper(self, function: "_T") -> "_T":
+        return function
+
+    def heap_lock(self) -> None:
+        """CPython has no heap to lock."""
+
+    heap_unlock = heap_lock
+
+
+micropython = _WithoutMicroPython()
+if not TYPE_CHECKING:
+    try:
+        import micropython
+    except ImportError:
+        pass
+
+
+def const(value: int) -> int:
+    """MicroPython's compiler inlines `NAME = const(...)` and never calls this."""
+    return value
+
+
+def zeros(typecode: str, length: int) -> "array[int]":
+    """An array of 16-bit ("H") or 32-bit ("I") words, made without a temporary of the same size."""
+    words = array(typecode, range(length))
+    for index in range(length):
+        words[index] = 0
+    return words

@@ -1,0 +1,92 @@
+"""Analog Devices ADXL375 on SPI: ±200 g, three axes, a FIFO of 32 samples and a free-running clock."""
+
+from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr8, ptr16
+from gyroless_fw.link import wire
+
+if TYPE_CHECKING:
+    from gyroless_fw.hal.spi import SpiDevice
+
+_DEVID = const(0x00)
+_OFSX = const(0x1E)
+_BW_RATE = const(0x2C)
+_POWER_CTL = const(0x2D)
+_DATA_FORMAT = const(0x31)
+_DATAX0 = const(0x32)
+_FIFO_CTL = const(0x38)
+_FIFO_STATUS = const(0x39)
+
+_READ = const(0x80)
+_MULTI_BYTE = const(0x40)
+
+_IDENTITY = const(0xE5)
+_MEASURE = const(0x08)
+_RIGHT_JUSTIFIED = const(0x0B)
+# The watermark is unused. Its alternating bits make this a byte that a broken bus will not imitate.
+_STREAM = const(0x95)
+_RATE_CODES = {800: 0x0D, 1600: 0x0E, 3200: 0x0F}
+
+# One more sample than the FIFO holds can wait in the output registers.
+_MOST_WAITING = const(33)
+# The FIFO needs 5 µs to advance. At 5 MHz, the echo byte and the next command byte cover 3.2 of them.
+_POP_GAP_US = const(2)
+
+
+class Adxl375:
+    SPI_MODE = 3
+    capacity = 32
+    shares_clock = False
+
+    def __init__(self, device: "SpiDevice", rate_hz: float) -> None:
+        self._device = device
+        device.reserve_bursts(_MOST_WAITING)
+        # The chip has no reset, so whatever an earlier program may have left is overwritten.
+        self._settings = (
+            (_POWER_CTL, 0),
+            (_DATA_FORMAT, _RIGHT_JUSTIFIED),
+            (_FIFO_CTL, 0),  # bypass, which empties the FIFO
+            (_OFSX, 0),
+            (_OFSX + 1, 0),
+            (_OFSX + 2, 0),
+            (_BW_RATE, _RATE_CODES[int(rate_hz)]),
+            (_FIFO_CTL, _STREAM),
+            (_POWER_CTL, _MEASURE),
+        )
+
+    def start(self) -> int:
+        if self._device.exchange(_READ | _DEVID, 0) != _IDENTITY:
+            return wire.CAUSE_IDENTITY
+        for register, value in self._settings:
+            self._device.exchange(register, value)
+            if self._device.exchange(_READ | register, 0) != value:
+                return wire.CAUSE_READ_BACK
+        return 0
+
+    def waiting(self) -> int:
+        count = self._device.exchange(_READ | _FIFO_STATUS, 0)
+        return count if count <= _MOST_WAITING else -1
+
+    def read(self, count: int, ring: ptr16, head: int) -> bool:
+        self._device.read_bursts(_READ | _MULTI_BYTE | _DATAX0, count, _POP_GAP_US)
+        return _decode(self._device.bursts, 0, count, ring, head) == 0
+
+
+@micropython.viper
+def _decode(bursts: ptr8, at: int, count: int, ring: ptr16, head: int) -> int:
+    """Widen 13-bit codes to 16 bits, and return nonzero if a burst is corrupt.
+
+    SPI has no acknowledge and a missing chip reads like rest, so each burst runs on into FIFO_CTL as an echo.
+    """
+    corrupt = 0
+    end = count * 8
+    while at < end:
+        x = ((bursts[at + 1] | bursts[at + 2] << 8) + 4096) & 0xFFFF
+        y = ((bursts[at + 3] | bursts[at + 4] << 8) + 4096) & 0xFFFF
+        z = ((bursts[at + 5] | bursts[at + 6] << 8) + 4096) & 0xFFFF
+        corrupt |= (x | y | z) >> 13 | bursts[at + 7] ^ _STREAM
+        word = (head & 255) * 3
+        ring[word] = x << 3 & 0xFFFF
+        ring[word + 1] = y << 3 & 0xFFFF
+        ring[word + 2] = z << 3 & 0xFFFF
+        head += 1
+        at += 8
+    return corrupt

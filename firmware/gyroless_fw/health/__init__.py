@@ -1,0 +1,1 @@
+"""Which channels work, and which results can be believed."""

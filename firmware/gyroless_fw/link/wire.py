@@ -1,0 +1,38 @@
+"""The stream's layout, shared with the host. docs/formats.md specifies it.
+
+Everything is little-endian 16-bit words: a header, a payload, and a CRC-32 of both.
+"""
+
+SYNC = 0x9CA5
+VERSION = 1
+# Sync, version and kind, payload bytes, sequence number, plan identifier.
+HEADER_WORDS = 5
+CRC_WORDS = 2
+MAX_PAYLOAD_BYTES = 4096
+
+KIND_SAMPLES = 1
+KIND_EVENT = 2
+KIND_DESCRIPTION = 3
+KIND_STATUS = 4
+
+# Before the rows: block number (two words), samples and channels, and a shift for each of three vectors.
+SAMPLES_HEAD_WORDS = 6
+DESCRIPTION_CHUNK_WORDS = 48
+
+# A sample's status word is its lost channels, with its reason for distrust above them.
+REASON_SHIFT = 12
+REASON_STARTING = 1
+REASON_UNSTABLE = 2
+REASON_UNOBSERVABLE = 3
+REASON_CLIPPED = 4
+REASON_INCONSISTENT = 5
+REASON_OMEGA_LOST = 6
+
+CAUSE_BUS = 1
+CAUSE_IDENTITY = 2
+CAUSE_READ_BACK = 3
+CAUSE_SILENT = 4
+CAUSE_CLOCK = 5
+CAUSE_STUCK = 6
+CAUSE_RAILED = 7
+CAUSE_OVERRUN = 8

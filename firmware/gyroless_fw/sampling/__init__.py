@@ -1,0 +1,1 @@
+"""From the sensors' own clocks onto one fixed step."""

@@ -1,0 +1,1 @@
+"""(α, q) = G·a + C·s(ω), with the plan's tables for G and C."""

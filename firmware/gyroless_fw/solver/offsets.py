@@ -1,0 +1,58 @@
+"""What the channels read at rest. Results are worked out as changes from it.
+
+At rest every point of a body reads the same vector, so this shows how the channels' offsets differ,
+which is all that α and ω need. What they have in common cannot be told from gravity, and stays in q.
+"""
+
+from gyroless_fw.compat import TYPE_CHECKING, zeros
+from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, RAW_ZERO
+from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, weigh
+
+if TYPE_CHECKING:
+    from array import array
+
+MAX_ROWS = 12
+# The share of the motion's range that the host's overflow bound sets aside for this.
+MAX_REST_ACCEL = 1 << 27
+
+
+class Offsets:
+    def __init__(self, tables: "array[int]") -> None:
+        self._tables = tables
+        self.taken = False
+        self.rest_q8 = zeros("I", MAX_CHANNELS)
+        for channel in range(MAX_CHANNELS):
+            self.rest_q8[channel] = RAW_ZERO << 8
+        # α and q at rest, plus MOTION_ZERO.
+        self.rest_motion = zeros("I", 6)
+        for row in range(6):
+            self.rest_motion[row] = MOTION_ZERO
+        self._sums = zeros("I", MAX_ROWS)
+        self._sums_table = -1
+
+    def sums(self, table: int) -> "array[int]":
+        """What each of a table's rows makes of the readings at rest, plus MOTION_ZERO."""
+        if table != self._sums_table:
+            self._sums_table = table
+            rows = 6 + self._tables[table + RESIDUALS]
+            weigh(self._tables, table + HEADER_WORDS, self.rest_q8, rows, self._sums)
+        return self._sums
+
+    def take(self, table: int, rest_q8: "array[int]") -> None:
+        """Adopt new readings at rest, leaving q as it is."""
+        sums = self.sums(table)
+        x = self.rest_motion[3] - sums[3]
+        y = self.rest_motion[4] - sums[4]
+        z = self.rest_motion[5] - sums[5]
+        for channel in range(MAX_CHANNELS):
+            self.rest_q8[channel] = rest_q8[channel]
+        self._sums_table = -1
+        self.sums(table)
+        self.rest_motion[3] = _limit(x + sums[3])
+        self.rest_motion[4] = _limit(y + sums[4])
+        self.rest_motion[5] = _limit(z + sums[5])
+        self.taken = True
+
+
+def _limit(accel: int) -> int:
+    return max(MOTION_ZERO - MAX_REST_ACCEL, min(accel, MOTION_ZERO + MAX_REST_ACCEL))

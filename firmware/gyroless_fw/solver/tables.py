@@ -1,0 +1,80 @@
+"""The layout of the plan's fixed-point tables, and the two sums that are taken with their rows.
+
+A table is a header and rows: αx, αy, αz, qx, qy, qz, then its residuals. A row holds twelve gains
+and six couplings, each plus 32768, then the right shifts of the two sums.
+
+No sum can overflow 32 bits, because the host keeps a row's absolute gains, and its absolute
+couplings, to MAX_ROW_SUM in total, and because readings are below 2^16 and products at most 2^15.
+"""
+
+from gyroless_fw.compat import const, micropython, ptr16, ptr32
+
+# The header: why the table's results are not trusted (0 if they are), its residual rows,
+# whether α or q depend on ω, and its place among the float tables.
+REASON = const(0)
+RESIDUALS = const(1)
+COUPLED = const(2)
+NUMBER = const(3)
+HEADER_WORDS = const(4)
+
+ROW_WORDS = const(20)
+COEFFICIENT_ZERO = const(32768)
+MAX_ROW_SUM = const(32000)
+# Small rates keep up to this many more bits in their products.
+EXTRA_OMEGA_BITS = const(4)
+
+_ZERO = const(1 << 29)
+
+
+@micropython.viper
+def weigh(tables: ptr16, at: int, readings_q8: ptr32, rows: int, sums: ptr32) -> object:
+    """Set each of `sums` to a row's gains times readings in 1/256 counts, plus the motion's zero."""
+    for row in range(rows):
+        whole = 0
+        fraction = 0
+        channel = 0
+        while channel < 12:
+            gain = tables[at + channel] - COEFFICIENT_ZERO
+            reading = readings_q8[channel]
+            whole += gain * (reading >> 8)
+            fraction += gain * (reading & 255)
+            channel += 1
+        sums[row] = (whole + (fraction >> 8) >> tables[at + 18]) + _ZERO
+        at += ROW_WORDS
+
+
+@micropython.viper
+def add_coupling(
+    tables: ptr16, at: int, rows: int, motion: ptr32, omega_at: int, omega_bits: int, sums: ptr32, sums_at: int
+) -> object:
+    """Add to each of `sums` a row's couplings times the products of the ω at `motion[omega_at]`."""
+    x = motion[omega_at] - _ZERO
+    y = motion[omega_at + 1] - _ZERO
+    z = motion[omega_at + 2] - _ZERO
+    size = x ^ x >> 31 | y ^ y >> 31 | z ^ z >> 31
+    shift = omega_bits - 15 - EXTRA_OMEGA_BITS
+    extra = 2 * EXTRA_OMEGA_BITS
+    while size >> shift > 0x7FFF:
+        shift += 1
+        extra -= 2
+    x >>= shift
+    y >>= shift
+    z >>= shift
+    xx = x * x >> 15
+    yy = y * y >> 15
+    zz = z * z >> 15
+    yz = y * z >> 15
+    zx = z * x >> 15
+    xy = x * y >> 15
+    zero = COEFFICIENT_ZERO
+    end = sums_at + rows
+    while sums_at < end:
+        total = (tables[at + 12] - zero) * xx
+        total += (tables[at + 13] - zero) * yy
+        total += (tables[at + 14] - zero) * zz
+        total += (tables[at + 15] - zero) * yz
+        total += (tables[at + 16] - zero) * zx
+        total += (tables[at + 17] - zero) * xy
+        sums[sums_at] += total >> tables[at + 19] + extra
+        sums_at += 1
+        at += ROW_WORDS

@@ -1,0 +1,5 @@
+"""`python -m gyroless`."""
+
+from gyroless.cli.main import main
+
+main()

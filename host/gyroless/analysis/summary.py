@@ -1,0 +1,31 @@
+"""Counts and peaks of a result, gathered piece by piece."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gyroless.result import Event, Result
+
+
+@dataclass
+class Summary:
+    samples: int = 0
+    subsystems: Counter[str] = field(default_factory=Counter)
+    # How many samples are not trusted, by reason.
+    untrusted: Counter[str] = field(default_factory=Counter)
+    events: list[Event] = field(default_factory=list)
+    # Of the trusted samples, unfiltered.
+    peak_alpha_rad_s2: float = 0.0
+    peak_omega_rad_s: float = 0.0
+
+    def add(self, part: Result) -> Result:
+        """Take in a piece, and hand it on."""
+        trusted = part.trusted
+        self.samples += len(trusted)
+        self.subsystems.update(part.subsystem.tolist())
+        self.untrusted.update(part.reason[~trusted].tolist())
+        self.events += part.events
+        self.peak_alpha_rad_s2 = np.linalg.norm(part.alpha_rad_s2[trusted], axis=1).max(initial=self.peak_alpha_rad_s2)
+        self.peak_omega_rad_s = np.linalg.norm(part.omega_rad_s[trusted], axis=1).max(initial=self.peak_omega_rad_s)
+        return part

@@ -1,0 +1,75 @@
+"""The host's commands."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import gyroless
+from gyroless.cli import options
+from gyroless.cli.printing import say, say_summary
+
+
+class Frame(StrEnum):
+    BODY = "body"
+    LAB = "lab"
+
+
+def solve(
+    recording: Annotated[Path, typer.Argument(metavar="INPUT", help="A channel recording, as CSV.")],
+    board: options.BoardOption,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="Where to write the result.")],
+    drop: Annotated[list[str] | None, typer.Option(metavar="1Y,1Z", help="Channels or sensors to do without.")] = None,
+    omega0: options.Omega0Option = "0,0,0",
+    point: Annotated[str, typer.Option(metavar="X,Y,Z", help="The point whose acceleration to give, in mm.")] = "0,0,0",
+    frame: Annotated[Frame, typer.Option(help="lab turns the vectors by the integrated orientation.")] = Frame.BODY,
+    columns: options.MapOption = None,
+    units: options.UnitsOption = None,
+) -> None:
+    """Solve a channel recording on the desktop: α, ω, acceleration and orientation."""
+    from gyroless.analysis.summary import Summary
+    from gyroless.files.output import check_output
+
+    check_output(output, (".csv",), source=recording)
+    result = gyroless.solve(
+        recording,
+        board,
+        drop=options.parse_list(drop),
+        omega0_rad_s=options.parse_vector(omega0, "--omega0"),
+        point_mm=options.parse_vector(point, "--point"),
+        frame="lab" if frame is Frame.LAB else "body",
+        columns=options.parse_pairs(columns, "--map"),
+        units=options.parse_pairs(units, "--units"),
+    )
+    summary = Summary()
+    summary.add(result).to_csv(output)
+    say_summary(summary, output)
+
+
+def log(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.glog", help="A new file for the log.")],
+    port: Annotated[str | None, typer.Option(help="The serial port. By default, the one Pico on USB.")] = None,
+    duration: Annotated[float | None, typer.Option(metavar="SECONDS", help="By default, until Ctrl-C.")] = None,
+) -> None:
+    """Record a board's stream into a log."""
+    summary = gyroless.log(output, port, duration, on_event=lambda event: say(f"event at {event}"))
+    say_summary(summary, output, with_events=False)
+
+
+def export(
+    source: Annotated[Path, typer.Argument(metavar="LOG", help="A .glog file.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="Where to write the result.")],
+) -> None:
+    """Write a log's result as CSV."""
+    say_summary(gyroless.export(source, output), output)
+
+
+def bundle(
+    board: options.BoardOption,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="A new or empty folder.")],
+) -> None:
+    """Compile the firmware and a board's plan into a folder, ready to copy with mpremote."""
+    gyroless.bundle(board, output)
+    say(f"Wrote {output}. From that folder, install it with:")
+    say("  mpremote cp -r gyroless_fw plan.bin main.py : + reset")

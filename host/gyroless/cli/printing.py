@@ -1,0 +1,46 @@
+"""What commands say. Text from users' files is printed as text, never as markup or terminal codes."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gyroless.analysis.summary import Summary
+
+_MOST_EVENTS = 20
+
+
+def say(text: str) -> None:
+    print(_printable(text), flush=True)
+
+
+def complain(kind: str, text: str) -> None:
+    print(f"{kind}: {_printable(text)}", file=sys.stderr, flush=True)
+
+
+def say_summary(summary: "Summary", output: Path, *, with_events: bool = True) -> None:
+    if with_events:
+        for event in summary.events[:_MOST_EVENTS]:
+            say(f"event at {event}")
+        if len(summary.events) > _MOST_EVENTS:
+            say(f"and {len(summary.events) - _MOST_EVENTS} more events")
+    say(f"Wrote {output}: {summary.samples} samples; subsystem {_shares(summary.subsystems, summary.samples)}.")
+    if summary.untrusted.total() < summary.samples:
+        say(
+            f"Trusted peaks, unfiltered: α {summary.peak_alpha_rad_s2:.0f} rad/s², "
+            f"ω {summary.peak_omega_rad_s:.1f} rad/s."
+        )
+    if summary.untrusted:
+        complain(
+            "warning",
+            f"{summary.untrusted.total()} samples are not trusted: {_shares(summary.untrusted, summary.samples)}.",
+        )
+
+
+def _shares(counts: Counter[str], total: int) -> str:
+    return ", ".join(f"{name} {100 * count / total:.3g} %" for name, count in counts.most_common(6)) or "none"
+
+
+def _printable(text: str) -> str:
+    return "".join(char if char.isprintable() or char == "\n" else repr(char)[1:-1] for char in text)

@@ -1,0 +1,128 @@
+"""Builds a plan: everything that the firmware knows about its board."""
+
+import json
+import math
+import struct
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import gyroless_fw
+from gyroless.board.board import Board
+from gyroless.board.wiring import spi_peripheral
+from gyroless.errors import GyrolessError
+from gyroless.plan.catalogue import choose_subsystems, index_subsystems
+from gyroless.plan.fixed_point import Units, choose_units, encode_table, float_table
+from gyroless.plan.limits import health_limits
+from gyroless.solver.subsystem import Subsystem
+from gyroless.stream.description import Description
+from gyroless_fw import plan as plan_format
+from gyroless_fw.history import MAX_CHANNELS
+
+_RATE_RANGE_HZ = (50, 100_000)
+# Half of an ADXL375's FIFO at its top rate.
+_BLOCK_S = 0.005
+# A block waits for the sample after its last, from a chip that may be slow.
+_WAIT_PERIODS = 1.25
+
+
+@dataclass(frozen=True)
+class Plan:
+    description: Description
+    subsystems: list[Subsystem]
+    units: Units
+    # The bytes of plan.bin.
+    content: bytes
+
+
+def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = None) -> Plan:
+    """`rate_hz` is for a board with no chips; `kernel` overrides the board file's."""
+    rate_hz = _check_board(board, board.file.rate_hz or rate_hz)
+    kernel = kernel or board.file.kernel
+    block_samples = 2 ** min(6, max(2, round(math.log2(_BLOCK_S * rate_hz))))
+    subsystems = choose_subsystems(board)
+    units = choose_units(board, subsystems, rate_hz)
+    tables = [encode_table(subsystem, units, number) for number, subsystem in enumerate(subsystems)]
+    starts = np.cumsum([0, *map(len, tables)])
+    description = Description(
+        board=board.file.model_dump(exclude_none=True) | {"name": board.name},
+        firmware_version=gyroless_fw.__version__,
+        kernel=kernel,
+        rate_hz=rate_hz,
+        block_samples=block_samples,
+        delay_s=board.channels[0].chip.delay_periods / rate_hz,
+        channels=board.channel_names,
+        counts_m_s2=tuple(units.counts_m_s2.tolist()),
+        alpha_unit_rad_s2=units.alpha_rad_s2,
+        accel_unit_m_s2=units.accel_m_s2,
+        omega_unit_rad_s=units.omega_rad_s,
+    )
+    settings = {
+        "plan_id": description.plan_id,
+        "kernel": kernel,
+        "rate_hz": rate_hz,
+        "channels": len(board.channels),
+        "block_samples": block_samples,
+        "omega_bits": units.omega_bits,
+        "units": [units.alpha_rad_s2, units.accel_m_s2, units.omega_rad_s],
+        "timing": _timing(rate_hz, block_samples),
+        "limits": health_limits(board, subsystems[0], units, rate_hz, block_samples),
+        "sensors": [_sensor(board, index) for index in range(len(board.file.sensor))],
+    }
+    floats = [float_table(subsystem, units) for subsystem in subsystems] if kernel == "float" else []
+    parts = [
+        json.dumps(settings).encode(),
+        description.to_bytes(),
+        starts[index_subsystems(subsystems, len(board.channels))].astype("<u2").tobytes(),
+        np.concatenate(tables).astype("<u2").tobytes(),
+        np.array(floats, dtype="<f4").tobytes(),
+    ]
+    body = b"".join(parts)
+    header = struct.pack(plan_format.HEADER, plan_format.MAGIC, plan_format.VERSION, zlib.crc32(body), *map(len, parts))
+    return Plan(description, subsystems, units, header + body)
+
+
+def _check_board(board: Board, rate_hz: float | None) -> float:
+    if len(board.channels) > MAX_CHANNELS:
+        raise GyrolessError(
+            f"{board.name} has {len(board.channels)} channels and the firmware takes {MAX_CHANNELS} at most. "
+            "`gyroless solve` takes any number."
+        )
+    if rate_hz is None:
+        raise GyrolessError(f"{board.name} has no chips, so it can only be simulated. Add its wiring.")
+    slowest_hz, fastest_hz = _RATE_RANGE_HZ
+    if not slowest_hz <= round(rate_hz) <= fastest_hz:
+        raise GyrolessError(
+            f"The firmware runs at {slowest_hz} to {fastest_hz} Hz, not {rate_hz:g} Hz. "
+            "Check the unit of the time column."
+        )
+    return rate_hz
+
+
+def _timing(rate_hz: float, block_samples: int) -> dict[str, int]:
+    period_us = 1e6 / rate_hz
+    block_us, fraction_q24 = divmod(round(block_samples * period_us * 2**24), 2**24)
+    # 13 bits of the period leave room for 128 periods in a small integer.
+    period_shift = max(0, 12 - math.floor(math.log2(period_us)))
+    return {
+        "block_us": block_us,
+        "block_fraction_q24": fraction_q24,
+        "due_us": math.ceil((block_samples - 1 + _WAIT_PERIODS) * period_us) + 1,
+        "period_scaled": round(period_us * 2**period_shift),
+        "period_shift": period_shift,
+    }
+
+
+def _sensor(board: Board, index: int) -> dict[str, Any]:
+    sensor = board.file.sensor[index]
+    columns = board.channels_of(index)
+    entry: dict[str, Any] = {
+        "taps": [[board.channels[column].axis, column, board.channels[column].chip.rail_counts] for column in columns]
+    }
+    if sensor.bus is not None:
+        bus = board.file.bus[sensor.bus]
+        entry |= {"chip": sensor.chip, "cs_pin": sensor.cs_pin}
+        entry["bus"] = bus.model_dump() | {"peripheral": spi_peripheral(bus)}
+    return entry

@@ -1,0 +1,67 @@
+"""The files that go onto a board: main.py, the firmware package and the plan."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import gyroless_fw
+from gyroless.board.board import Board
+from gyroless.board.load import load_board
+from gyroless.errors import GyrolessError
+from gyroless.plan.build import Plan, build_plan
+from gyroless.resources import shipped_path
+
+_ARCHITECTURES = {"rp2040": "armv6m"}
+
+
+def source_files(plan: Plan) -> dict[str, bytes]:
+    """The bundle as source, by path on the board."""
+    package = Path(gyroless_fw.__file__).parent
+    modules = sorted(path for path in package.rglob("*.py") if path.name != "interfaces.py")
+    return {
+        "main.py": shipped_path("firmware/main.py").read_bytes(),
+        "plan.bin": plan.content,
+        **{path.relative_to(package.parent).as_posix(): path.read_bytes() for path in modules},
+    }
+
+
+def compile_files(files: dict[str, bytes], processor: str) -> dict[str, bytes]:
+    """Compile every module but main.py, which spares the board's memory and its own compiler's bugs."""
+    import mpy_cross
+
+    compiled = {}
+    with tempfile.TemporaryDirectory() as folder:
+        write_files(files, Path(folder))
+        for name, content in files.items():
+            if name == "main.py" or not name.endswith(".py"):
+                compiled[name] = content
+                continue
+            compiler = mpy_cross.run(
+                f"-march={_ARCHITECTURES[processor]}", name, cwd=folder, stderr=subprocess.PIPE, text=True
+            )
+            complaint = compiler.communicate()[1]
+            if compiler.returncode:
+                raise GyrolessError(f"mpy-cross could not compile {name}: {complaint.strip()}")
+            target = name.removesuffix(".py") + ".mpy"
+            compiled[target] = (Path(folder) / target).read_bytes()
+    return compiled
+
+
+def write_files(files: dict[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def bundle(board: str | Path | Board, folder: str | Path) -> Path:
+    """Write the compiled firmware and its plan into a new or empty folder, ready to copy onto the board."""
+    board = load_board(board)
+    folder = Path(folder)
+    plan = build_plan(board)
+    try:
+        if folder.exists() and any(folder.iterdir()):
+            raise GyrolessError(f"{folder} is not empty. Remove it, or choose another folder.")
+        write_files(compile_files(source_files(plan), str(board.file.processor)), folder)
+    except OSError as error:
+        raise GyrolessError(f"Cannot write {folder}: {error.strerror}.") from None
+    return folder

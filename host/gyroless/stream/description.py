@@ -1,0 +1,72 @@
+"""A stream's account of itself: the board, the rate and the units. The firmware repeats it in pieces."""
+
+import struct
+import zlib
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from gyroless.errors import GyrolessError
+from gyroless.stream.frames import Frame
+from gyroless_fw.link import wire
+
+_CHUNK_BYTES = 2 * wire.DESCRIPTION_CHUNK_WORDS
+_MAX_JSON_BYTES = 1 << 20
+
+_Scale = Annotated[float, Field(gt=0, lt=1e9)]
+# Such a name is safe in a CSV cell, even when the log comes from someone else.
+_Name = Annotated[str, Field(pattern=r"^[^\W_][\w.\-]*$")]
+
+
+class Description(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    # The keys of the board file.
+    board: dict[str, Any]
+    firmware_version: str
+    kernel: str
+    rate_hz: _Scale
+    block_samples: Annotated[int, Field(gt=0, lt=256)]
+    # How late the sensors' filters make every sample.
+    delay_s: Annotated[float, Field(ge=0, lt=1)]
+    channels: Annotated[tuple[_Name, ...], Field(max_length=wire.REASON_SHIFT)]
+    counts_m_s2: tuple[_Scale, ...]
+    alpha_unit_rad_s2: _Scale
+    accel_unit_m_s2: _Scale
+    omega_unit_rad_s: _Scale
+
+    @property
+    def plan_id(self) -> int:
+        """The identifier that a plan built from this description puts in its frames."""
+        return zlib.crc32(self.model_dump_json().encode()) & 0xFFFF
+
+    def to_bytes(self) -> bytes:
+        packed = zlib.compress(self.model_dump_json().encode(), 9)
+        return packed + bytes(-len(packed) % _CHUNK_BYTES)
+
+    def names(self, channel_mask: int) -> tuple[str, ...]:
+        return tuple(name for bit, name in enumerate(self.channels) if channel_mask >> bit & 1)
+
+
+class DescriptionAssembler:
+    def __init__(self) -> None:
+        self._plan_id = -1
+        self._chunks: dict[int, bytes] = {}
+
+    def add(self, frame: Frame) -> Description | None:
+        """Take any frame. Return the description once all of its pieces have come, in any order."""
+        if frame.version != wire.VERSION:
+            raise GyrolessError(f"The board speaks protocol {frame.version}, not {wire.VERSION}. Upgrade gyroless.")
+        if frame.kind != wire.KIND_DESCRIPTION or len(frame.payload) < 4:
+            return None
+        if frame.plan_id != self._plan_id:
+            self._plan_id, self._chunks = frame.plan_id, {}
+        index, count = struct.unpack_from("<HH", frame.payload)
+        self._chunks[index] = frame.payload[4:]
+        if not all(index in self._chunks for index in range(count)):
+            return None
+        try:
+            packed = b"".join(self._chunks[index] for index in range(count))
+            return Description.model_validate_json(zlib.decompressobj().decompress(packed, _MAX_JSON_BYTES))
+        except (zlib.error, ValidationError):
+            raise GyrolessError("The board's description of itself is not valid. Install its firmware again.") from None

@@ -1,0 +1,66 @@
+"""Finds the intact frames in a stream of bytes, wherever it starts and whatever lies between them."""
+
+import struct
+import zlib
+from typing import NamedTuple
+
+from gyroless_fw.link import wire
+
+_HEADER = struct.Struct("<2xBBHHH")
+_SYNC = wire.SYNC.to_bytes(2, "little")
+_CRC_BYTES = 2 * wire.CRC_WORDS
+# The CRC-32 of any message followed by its own CRC.
+_CRC_RESIDUE = 0x2144DF1C
+
+
+class Frame(NamedTuple):
+    version: int
+    kind: int
+    sequence: int
+    plan_id: int
+    # The whole frame, as it came.
+    content: bytes
+
+    @property
+    def payload(self) -> bytes:
+        return self.content[_HEADER.size : -_CRC_BYTES]
+
+
+class FrameDecoder:
+    def __init__(self) -> None:
+        self._pending = b""
+        self.skipped_bytes = 0
+
+    def feed(self, data: bytes) -> list[Frame]:
+        """Return the frames that these bytes complete."""
+        return self._scan(self._pending + data, at_end=False)
+
+    def finish(self) -> list[Frame]:
+        """Return the frames held up behind a header whose promised length never came."""
+        return self._scan(self._pending, at_end=True)
+
+    def _scan(self, data: bytes, at_end: bool) -> list[Frame]:
+        frames = []
+        at = 0
+        while (start := data.find(_SYNC, at)) >= 0:
+            at = start
+            end = start + _HEADER.size
+            if end <= len(data):
+                version, kind, length, sequence, plan_id = _HEADER.unpack_from(data, start)
+                if length > wire.MAX_PAYLOAD_BYTES:
+                    at += 1
+                    continue
+                end += length + _CRC_BYTES
+            if end > len(data) and not at_end:
+                break
+            if end <= len(data) and zlib.crc32(content := data[start:end]) == _CRC_RESIDUE:
+                frames.append(Frame(version, kind, sequence, plan_id, content))
+                at = end
+            else:
+                at += 1
+        else:
+            # The last byte may be half of a sync word.
+            at = len(data) if at_end else max(at, len(data) - 1)
+        self.skipped_bytes += at - sum(len(frame.content) for frame in frames)
+        self._pending = data[at:]
+        return frames

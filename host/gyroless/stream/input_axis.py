@@ -1,0 +1,73 @@
+"""Puts the stream of a replay onto the time axis of the input that was replayed."""
+
+import base64
+import zlib
+from dataclasses import replace
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, FiniteFloat
+from scipy.interpolate import CubicSpline
+
+from gyroless.errors import GyrolessError
+from gyroless.signals import Floats
+from gyroless.stream.description import Description
+from gyroless.stream.samples import CHANNEL_BITS, REASON_MISSING, Samples
+from gyroless_fw.link import wire
+
+_MAX_TIME_BYTES = 1 << 30
+# An input sample this near one of the board's, in steps, is that sample.
+_SAME_SAMPLE = 1e-3
+
+
+class InputAxis(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    # Where the input's first sample lies among the board's.
+    first_index: FiniteFloat
+    # The input's time stamps in seconds: little-endian doubles, deflated, in Base64.
+    times: str
+
+    @classmethod
+    def of(cls, time_s: Floats, first_index: float) -> "InputAxis":
+        packed = zlib.compress(np.asarray(time_s, dtype="<f8").tobytes())
+        return cls(first_index=first_index, times=base64.b64encode(packed).decode())
+
+    def resample(self, samples: Samples, description: Description) -> Samples:
+        """Interpolate the values. A sample between two of the board's gets the faults of both."""
+        time_s = self._time_s()
+        position = self.first_index + np.linspace(0, (time_s[-1] - time_s[0]) * description.rate_hz, len(time_s))
+        nearest = np.rint(position)
+        position = np.where(np.abs(position - nearest) < _SAME_SAMPLE, nearest, position)
+
+        status = np.zeros(len(time_s), dtype=np.uint16)
+        for neighbour in (np.floor(position), np.ceil(position)):
+            row = np.searchsorted(samples.index, neighbour).clip(max=len(samples.index) - 1)
+            word = np.where(samples.index[row] == neighbour, samples.status[row], REASON_MISSING << wire.REASON_SHIFT)
+            reason = np.maximum(word, status) >> wire.REASON_SHIFT
+            status = ((status | word) & CHANNEL_BITS | reason << wire.REASON_SHIFT).astype(np.uint16)
+
+        within = position.clip(samples.index[0], samples.index[-1])
+        offset_s = time_s[0] - self.first_index / description.rate_hz + description.delay_s
+        events = (replace(event, time_s=event.time_s + offset_s) for event in samples.events)
+        return Samples(
+            index=np.arange(len(time_s)),
+            time_s=time_s,
+            status=status,
+            motion=_interpolate(samples.index.astype(float), samples.motion, within),
+            readings_m_s2=_interpolate(samples.index.astype(float), samples.readings_m_s2, within),
+            events=tuple(event for event in events if event.time_s <= time_s[-1]),
+        )
+
+    def _time_s(self) -> Floats:
+        try:
+            time_s = np.frombuffer(zlib.decompressobj().decompress(base64.b64decode(self.times), _MAX_TIME_BYTES), "<f8")
+        except (ValueError, zlib.error):
+            time_s = np.empty(0)
+        if len(time_s) < 2:
+            raise GyrolessError("The log's record of its input's time axis is not valid.")
+        return time_s.astype(np.float64)
+
+
+def _interpolate(index: Floats, values: Floats, position: Floats) -> Floats:
+    # A column at a time: a spline holds four times its data.
+    return np.column_stack([CubicSpline(index, column)(position) for column in values.T])

@@ -1,0 +1,125 @@
+"""Records a board's stream into a log."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import BinaryIO
+
+import serial
+
+import gyroless_fw
+from gyroless.analysis.summary import Summary
+from gyroless.errors import GyrolessError
+from gyroless.files.output import check_output
+from gyroless.result import Event
+from gyroless.stream.description import DescriptionAssembler
+from gyroless.stream.frames import Frame, FrameDecoder
+from gyroless.stream.log_file import LogHeader
+from gyroless.stream.port import find_port, open_port
+from gyroless.stream.samples import SampleDecoder
+
+_READ_BYTES = 1 << 16
+_SILENCE_S = 10.0
+_SYNC_EVERY_S = 0.5
+
+
+def log(
+    output: str | Path,
+    port: str | None = None,
+    duration_s: float | None = None,
+    on_event: Callable[[Event], None] = lambda event: None,
+) -> Summary:
+    """Record `duration_s` of the board's time, or until Ctrl-C. An existing file is never overwritten."""
+    output = check_output(output, (".glog",))
+    if output.exists():
+        raise GyrolessError(f"{output} exists already, and a log is never overwritten. Choose another name.")
+    if duration_s is not None and not duration_s > 0:
+        raise GyrolessError(f"The duration must be a number of seconds above zero, not {duration_s}.")
+    port = port or find_port()
+    summary = Summary()
+    with open_port(port) as connection:
+        batches = _frame_batches(connection, port)
+        header, early = _await_description(batches, port)
+        decoder = SampleDecoder(header.description, header.plan_id)
+        wanted = float("inf") if duration_s is None else duration_s * header.description.rate_hz
+        try:
+            with output.open("xb") as file:
+                file.write(header.to_bytes())
+                for frames in _written(file, early, batches, header.plan_id):
+                    part = summary.add(decoder.decode(frames).to_result(header.description))
+                    for event in part.events:
+                        on_event(event)
+                    if summary.samples + decoder.missing_samples >= wanted:
+                        break
+        except KeyboardInterrupt:
+            pass
+        except OSError as error:
+            raise GyrolessError(f"Cannot write {output}: {error.strerror}. What it holds so far is kept.") from None
+        except GyrolessError as error:
+            raise GyrolessError(f"{error} {output} holds everything up to then.") from None
+    return summary
+
+
+def _frame_batches(connection: serial.Serial, port: str) -> Iterator[list[Frame]]:
+    """Yield frames as they come, until the port fails or falls silent."""
+    decoder = FrameDecoder()
+    heard_s = time.monotonic()
+    while time.monotonic() - heard_s < _SILENCE_S:
+        try:
+            # Asking for more than is waiting would lose the bytes of a read that an unplug cuts short.
+            data = connection.read(max(1, connection.in_waiting) if _counts_waiting(connection) else _READ_BYTES)
+        except OSError:
+            yield decoder.finish()
+            raise GyrolessError(f"{port} was disconnected.") from None
+        frames = decoder.feed(data)
+        if frames:
+            heard_s = time.monotonic()
+            yield frames
+    raise GyrolessError(
+        f"No gyroless frames came from {port} for {_SILENCE_S:g} s. Check that the firmware is installed, "
+        "and reset the board."
+    )
+
+
+def _counts_waiting(connection: serial.Serial) -> bool:
+    """A real port can say how many bytes are waiting; pyserial's socket says only whether any are."""
+    return "://" not in (connection.port or "")
+
+
+def _await_description(batches: Iterator[list[Frame]], port: str) -> tuple[LogHeader, list[Frame]]:
+    started_utc = datetime.now(UTC).isoformat(timespec="milliseconds")
+    deadline_s = time.monotonic() + _SILENCE_S
+    assembler = DescriptionAssembler()
+    early: list[Frame] = []
+    while time.monotonic() < deadline_s:
+        frames = next(batches)
+        early += frames
+        for frame in frames:
+            if description := assembler.add(frame):
+                header = LogHeader(
+                    host_version=gyroless_fw.__version__,
+                    description=description,
+                    plan_id=frame.plan_id,
+                    started_utc=started_utc,
+                )
+                return header, [each for each in early if each.plan_id == frame.plan_id]
+    raise GyrolessError(f"The board on {port} sends frames but never its whole description. Check the cable.")
+
+
+def _written(file: BinaryIO, early: list[Frame], batches: Iterator[list[Frame]], plan_id: int) -> Iterator[list[Frame]]:
+    """Append each batch to the file before handing it on."""
+    synced_s = time.monotonic()
+    frames = early
+    while True:
+        own = [frame for frame in frames if frame.plan_id == plan_id]
+        file.write(b"".join(frame.content for frame in own))
+        file.flush()
+        if time.monotonic() - synced_s >= _SYNC_EVERY_S:
+            os.fsync(file.fileno())
+            synced_s = time.monotonic()
+        yield own
+        if len(own) < len(frames):
+            raise GyrolessError("The board now runs another plan, which needs a new log.")
+        frames = next(batches)

@@ -1,0 +1,153 @@
+"""Decodes frames into samples and events on one continuous time axis."""
+
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gyroless.result import Event, Result, Texts, subsystem_label
+from gyroless.signals import Floats
+from gyroless.stream.description import Description
+from gyroless.stream.frames import Frame
+from gyroless.stream.status import Status, read_status
+from gyroless_fw.link import wire
+
+CHANNEL_BITS = (1 << wire.REASON_SHIFT) - 1
+# Never sent: it marks a time at which the host has no sample.
+REASON_MISSING = 15
+_BLOCK_NUMBERS = 1 << 30
+_REASONS = {
+    0: "",
+    wire.REASON_STARTING: "starting",
+    wire.REASON_UNSTABLE: "unstable",
+    wire.REASON_UNOBSERVABLE: "unobservable",
+    wire.REASON_CLIPPED: "clipped",
+    wire.REASON_INCONSISTENT: "inconsistent",
+    wire.REASON_OMEGA_LOST: "omega_lost",
+    REASON_MISSING: "missing",
+}
+_CAUSES = {
+    wire.CAUSE_BUS: "dead (corrupt replies on the bus)",
+    wire.CAUSE_IDENTITY: "dead (wrong identity: check power, chip select and MISO)",
+    wire.CAUSE_READ_BACK: "dead (settings read back wrong: check MOSI and the wires' length)",
+    wire.CAUSE_SILENT: "dead (no new samples)",
+    wire.CAUSE_CLOCK: "unsteady sample clock",
+    wire.CAUSE_STUCK: "stuck",
+    wire.CAUSE_RAILED: "railed",
+    wire.CAUSE_OVERRUN: "the board fell behind and its FIFOs overran",
+}
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Decoded samples, a row each. `index` counts steps, and jumps where samples are missing."""
+
+    index: NDArray[np.int64]
+    time_s: Floats
+    status: NDArray[np.uint16]
+    # α, acceleration and ω, in SI units.
+    motion: Floats
+    # The aligned channels, offsets and all.
+    readings_m_s2: Floats
+    events: tuple[Event, ...]
+
+    def to_result(self, description: Description) -> Result:
+        words, where = np.unique(self.status, return_inverse=True)
+        labels = [subsystem_label(description.names(word & CHANNEL_BITS)) for word in words.tolist()]
+        reasons = [_REASONS.get(code, f"reason_{code}") for code in (words >> wire.REASON_SHIFT).tolist()]
+        subsystem: Texts = np.array(labels, dtype=object)[where]
+        reason: Texts = np.array(reasons, dtype=object)[where]
+        alpha, accel, omega = np.hsplit(self.motion, 3)
+        return Result(self.time_s, alpha, omega, accel, subsystem, reason, self.events)
+
+
+class SampleDecoder:
+    """Give it a stream's frames in order, in as many batches as suits."""
+
+    def __init__(self, description: Description, plan_id: int) -> None:
+        self._description = description
+        self._plan_id = plan_id
+        count, channels = description.block_samples, len(description.channels)
+        self._layout = np.dtype(
+            [
+                ("head", "<u2", 3),
+                ("shifts", "<u2", 3),
+                ("status", "<u2", count),
+                ("motion", "<i2", (3, count, 3)),
+                ("raw", "<u2", (count, channels)),
+            ]
+        )
+        # What to add to the board's block numbers, which wrap and start again after a reset.
+        self._block_base = 0
+        self._next_block: int | None = None
+        self._reported = 0
+        self.missing_samples = 0
+
+    def decode(self, frames: Iterable[Frame]) -> Samples:
+        blocks: list[int] = []
+        payloads: list[bytes] = []
+        events: list[Event] = []
+        for frame in frames:
+            payload = frame.payload
+            if frame.version != wire.VERSION or frame.plan_id != self._plan_id:
+                continue
+            if frame.kind == wire.KIND_SAMPLES and len(payload) >= self._layout.itemsize:
+                blocks.append(self._place(int.from_bytes(payload[:4], "little"), events))
+                payloads.append(payload[: self._layout.itemsize])
+            elif frame.kind == wire.KIND_EVENT and len(payload) >= 10:
+                block, age, mask, cause = struct.unpack_from("<IHHH", payload)
+                events.append(self._event(block + self._block_base, age, mask, cause))
+            elif status := read_status(frame):
+                events += self._missed_failures(status)
+        return self._unpack(blocks, np.frombuffer(b"".join(payloads), dtype=self._layout), tuple(events))
+
+    def _place(self, number: int, events: list[Event]) -> int:
+        """A block's place on the time axis."""
+        block = number + self._block_base
+        if self._next_block is not None and block != self._next_block:
+            start_s = self._time_s(self._next_block * self._description.block_samples)
+            skipped = (block - self._next_block) % _BLOCK_NUMBERS
+            if skipped >= _BLOCK_NUMBERS // 2:
+                events.append(Event(start_s, (), "the board restarted; how long it was away is not known"))
+                self._reported = 0
+                skipped = number + 1
+            elif skipped:
+                self.missing_samples += skipped * self._description.block_samples
+                events.append(Event(start_s, (), f"{skipped * self._description.block_samples} samples are missing"))
+            block = self._next_block + skipped
+            self._block_base = block - number
+        self._next_block = block + 1
+        return block
+
+    def _event(self, block: int, age_samples: int, mask: int, cause: int) -> Event:
+        self._reported |= mask
+        time_s = self._time_s(block * self._description.block_samples - age_samples)
+        return Event(time_s, self._description.names(mask), _CAUSES.get(cause, f"cause {cause}"))
+
+    def _missed_failures(self, status: Status) -> list[Event]:
+        """Failures whose own events came before this host was listening."""
+        masks: dict[int, int] = {}
+        for channel, cause in enumerate(status.causes):
+            if cause and not self._reported >> channel & 1:
+                masks[cause] = masks.get(cause, 0) | 1 << channel
+        found = (self._event(status.block + self._block_base, 0, mask, cause) for cause, mask in masks.items())
+        return [Event(event.time_s, event.channels, f"{event.cause}, since some time before") for event in found]
+
+    def _time_s(self, index: int) -> float:
+        return index / self._description.rate_hz - self._description.delay_s
+
+    def _unpack(self, blocks: list[int], rows: NDArray[np.void], events: tuple[Event, ...]) -> Samples:
+        about = self._description
+        units = np.array([about.alpha_unit_rad_s2, about.accel_unit_m_s2, about.omega_unit_rad_s])
+        motion = rows["motion"] * (units * 2.0 ** rows["shifts"].clip(max=31))[:, :, None, None]
+        index = (np.array(blocks, dtype=np.int64)[:, None] * about.block_samples + np.arange(about.block_samples)).ravel()
+        return Samples(
+            index=index,
+            time_s=np.round(index / about.rate_hz - about.delay_s, 9),
+            status=rows["status"].ravel(),
+            motion=motion.transpose(0, 2, 1, 3).reshape(-1, 9),
+            readings_m_s2=(rows["raw"].reshape(-1, len(about.channels)) - 32768.0) * about.counts_m_s2,
+            events=events,
+        )

@@ -1,0 +1,34 @@
+"""The board's periodic report on itself."""
+
+import struct
+from typing import NamedTuple
+
+from gyroless.stream.frames import Frame
+from gyroless_fw.link import wire
+
+_HEAD = struct.Struct("<III")
+_CHANNEL = struct.Struct("<IH")
+
+
+class Status(NamedTuple):
+    # The next block that the board will sample.
+    block: int
+    # Its microsecond counter at sample 0, and how long it has slept since. Both wrap at 2^30.
+    epoch_ticks: int
+    idle_us: int
+    # For each channel: its reading at the last rest, and why it has failed (0 if it has not).
+    rest_counts: tuple[float, ...]
+    causes: tuple[int, ...]
+
+
+def read_status(frame: Frame) -> Status | None:
+    """The status in a frame, or None for any other frame."""
+    payload = frame.payload
+    if frame.kind != wire.KIND_STATUS or len(payload) < _HEAD.size:
+        return None
+    block, epoch_ticks, idle_us = _HEAD.unpack_from(payload)
+    channels = [
+        _CHANNEL.unpack_from(payload, at) for at in range(_HEAD.size, len(payload) - _CHANNEL.size + 1, _CHANNEL.size)
+    ]
+    rest_counts = tuple(rest_q8 / 256 - 32768 for rest_q8, _ in channels)
+    return Status(block, epoch_ticks, idle_us, rest_counts, tuple(cause for _, cause in channels))

@@ -1,0 +1,121 @@
+"""Sends an input through the chip models, the firmware, the wire and the host's decoder."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from gyroless import __version__
+from gyroless.board.board import Board
+from gyroless.board.load import load_board
+from gyroless.errors import GyrolessError
+from gyroless.files.inputs import read_input
+from gyroless.files.output import check_output, whole_file
+from gyroless.result import Result
+from gyroless.signals import ChannelRecording, Motion
+from gyroless.stream.description import DescriptionAssembler
+from gyroless.stream.frames import Frame, FrameDecoder
+from gyroless.stream.input_axis import InputAxis
+from gyroless.stream.log_file import Log, LogHeader, decode_result
+from gyroless.stream.status import read_status
+from gyroless_sim.runtimes import Runtime, choose_runtime, desktop
+from gyroless_sim.scenario import TICKS_PERIOD, Conditions, prepare
+
+Source = str | Path | ChannelRecording | Motion
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a simulated board sent, start-up included."""
+
+    header: LogHeader
+    frames: list[Frame]
+
+    def result(self) -> Result:
+        return decode_result(self.header, self.frames)
+
+    def save(self, path: Path) -> None:
+        with whole_file(path) as file:
+            file.write(self.header.to_bytes())
+            file.writelines(frame.content for frame in self.frames)
+
+
+def replay(
+    source: Source,
+    board: str | Path | Board,
+    *,
+    output: str | Path | None = None,
+    runtime: str | None = None,
+    faults: Sequence[str] = (),
+    seed: int = 0,
+    noise: bool = True,
+    tolerances: bool = False,
+    omega0_rad_s: Sequence[float] = (0, 0, 0),
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Result:
+    """Replay a channel recording or a motion, and return the result on its time axis.
+
+    `output` also saves it, as .csv or .glog. `faults` are written as for --fault.
+    """
+    path = None if output is None else _check_replay_output(output, source)
+    board = load_board(board)
+    conditions = Conditions(faults, seed, noise, tolerances, omega0_rad_s)
+    run = simulate(load_source(source, board, columns, units), board, conditions, choose_runtime(runtime))
+    result = run.result()
+    if path is not None and path.suffix.lower() == ".glog":
+        run.save(path)
+    elif path is not None:
+        result.to_csv(path)
+    return result
+
+
+def load_source(
+    source: Source, board: Board, columns: Mapping[str, str] | None, units: Mapping[str, str] | None
+) -> ChannelRecording | Motion:
+    if isinstance(source, ChannelRecording | Motion):
+        return source
+    return read_input(source, board.channel_names, columns=columns, units=units)
+
+
+def choose_kernel(board: Board, runtime: Runtime) -> str:
+    if runtime is Runtime.MICROPYTHON and board.file.kernel == "float":
+        raise GyrolessError("This board uses the float kernel, and the unix port has no ulab. Use --runtime ulab.")
+    return "float" if runtime is Runtime.ULAB else board.file.kernel
+
+
+def simulate(source: ChannelRecording | Motion, board: Board, conditions: Conditions, runtime: Runtime) -> Run:
+    scenario = prepare(source, board, conditions, choose_kernel(board, runtime))
+    if runtime is Runtime.RP2040:
+        from gyroless_sim.runtimes import rp2040
+
+        data, power_on_ticks = rp2040.run(scenario)
+    else:
+        data, power_on_ticks = b"".join(desktop.stream(scenario, runtime)), scenario.rig["first_tick"]
+    decoder = FrameDecoder()
+    frames = decoder.feed(data) + decoder.finish()
+    description = next(filter(None, map(DescriptionAssembler().add, frames)), None)
+    status = next(filter(None, map(read_status, frames)), None)
+    if description is None or status is None:
+        raise GyrolessError(f"The firmware sent no usable stream on the {runtime} runtime.")
+    # When the board's sample 0 fell, which on the emulator is before the scenario began.
+    epoch_us = (status.epoch_ticks - power_on_ticks + TICKS_PERIOD // 2) % TICKS_PERIOD - TICKS_PERIOD // 2
+    header = LogHeader(
+        host_version=__version__,
+        description=description,
+        plan_id=frames[0].plan_id,
+        replay=asdict(conditions) | {"runtime": runtime.value, "omega0_rad_s": list(map(float, conditions.omega0_rad_s))},
+        input_axis=InputAxis.of(scenario.time_s, (scenario.input_start_s - epoch_us / 1e6) * description.rate_hz),
+    )
+    return Run(header, frames)
+
+
+def _check_replay_output(output: str | Path, source: Source) -> Path:
+    path = check_output(output, (".csv", ".glog"), source)
+    if path.suffix.lower() == ".glog" and path.exists() and path.stat().st_size:
+        try:
+            replaceable = Log(path).header.replay is not None
+        except GyrolessError:
+            replaceable = False
+        if not replaceable:
+            raise GyrolessError(f"{path} exists and is not a replay, so it is not overwritten. Choose another name.")
+    return path

@@ -1,0 +1,41 @@
+"""A sensor with no chip: 16 bits, no noise, offset or delay, on the processor's clock. It is its own driver."""
+
+from gyroless_fw.link import wire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import MutableSequence
+
+    from gyroless_sim.rig.clock import VirtualClock
+    from gyroless_sim.rig.tape import Tape
+
+
+class IdealSensor:
+    capacity = 160
+    shares_clock = True
+
+    def __init__(self, tape: "Tape", clock: "VirtualClock", rate_hz: float) -> None:
+        self._tape = tape
+        self._clock = clock
+        # Time has to pass while the firmware polls.
+        self._poll_ns = int(1e9 / rate_hz / 16)
+        self._next_tick = 0
+
+    def start(self) -> int:
+        return wire.CAUSE_IDENTITY if self._tape.is_dead(self._clock.now_ns) else 0
+
+    def waiting(self) -> int:
+        self._clock.now_ns += self._poll_ns
+        if self._tape.is_dead(self._clock.now_ns):
+            return -1
+        ticks = self._tape.ticks(self._clock.now_ns)
+        self._next_tick = max(self._next_tick, ticks - self.capacity)
+        return ticks - self._next_tick
+
+    def read(self, count: int, ring: "MutableSequence[int]", head: int) -> bool:
+        for sample in range(count):
+            for axis in range(3):
+                counts = self._tape.reading(self._next_tick + sample, axis)
+                ring[(head + sample) % 256 * 3 + axis] = max(0, min(counts + 32768, 65535))
+        self._next_tick += count
+        return True

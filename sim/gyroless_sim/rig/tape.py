@@ -1,0 +1,72 @@
+"""A sensor's analog side and oscillator: what it senses at each of its own ticks, faults included.
+
+The host works the readings out beforehand, in the unit that the sensor's model converts from.
+The tape is a loop, so it can play for ever.
+"""
+
+from array import array
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BEYOND_ANY_RANGE = 1 << 24
+
+
+class Tape:
+    def __init__(self, settings: "dict[str, Any]") -> None:
+        with open(settings["file"], "rb") as file:
+            self._readings = array("i", file.read())
+        self._length = len(self._readings) // 3
+        # Tick i comes at phase + i × loop / length. The fraction is kept apart, to stay in 62 bits.
+        self._loop_ns: int = settings["loop_ns"]
+        self._phase_ns: int = settings["phase_ns"]
+        self._faults = [[_AxisFault(fault) for fault in faults] for faults in settings["axis_faults"]]
+        # When the whole sensor stops answering.
+        self._dead_ns: int | None = settings["dead_ns"]
+
+    def ticks(self, now_ns: int) -> int:
+        """How many ticks have come by now."""
+        elapsed_ns = now_ns - self._phase_ns
+        loops = elapsed_ns // self._loop_ns
+        return loops * self._length + (elapsed_ns - loops * self._loop_ns) * self._length // self._loop_ns + 1
+
+    def is_dead(self, now_ns: int) -> bool:
+        return self._dead_ns is not None and now_ns >= self._dead_ns
+
+    def reading(self, tick: int, axis: int) -> int:
+        value = self._readings[tick % self._length * 3 + axis]
+        for fault in self._faults[axis]:
+            if tick >= fault.first_tick:
+                value = fault.apply(value)
+        return value
+
+
+class _AxisFault:
+    def __init__(self, settings: "dict[str, Any]") -> None:
+        self.first_tick: int = settings["first_tick"]
+        self._kind: str = settings["kind"]
+        # In the tape's unit; for a gain, in thousandths.
+        self._size: int = settings["size"]
+        self._random: int = settings["seed"]
+        self._held: int | None = None
+
+    def apply(self, value: int) -> int:
+        if self._kind == "stuck":
+            if self._held is None:
+                self._held = value
+            return self._held
+        if self._kind == "rail":
+            return _BEYOND_ANY_RANGE
+        if self._kind == "bias":
+            return value + self._size
+        if self._kind == "gain":
+            return value * self._size // 1000
+        if self._kind == "noisy":
+            # Three uniform draws on ±1 add up to a bell with a deviation of 1.
+            return value + (self._uniform() + self._uniform() + self._uniform()) * self._size // (1 << 30)
+        return 0
+
+    def _uniform(self) -> int:
+        self._random = self._random * 48271 % 0x7FFFFFFF
+        return self._random - (1 << 30)

@@ -1,0 +1,151 @@
+"""Prepares one simulation: the plan, and the rig with its tapes, as files that any runtime can run."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gyroless.board.board import Board
+from gyroless.board.wiring import spi_peripheral
+from gyroless.errors import GyrolessError
+from gyroless.plan.build import Plan, build_plan
+from gyroless.signals import ChannelRecording, Floats, Motion
+from gyroless.solver.geometry import products
+from gyroless.solver.integrate import integrate
+from gyroless.solver.subsystem import design_subsystem
+from gyroless.validate import check_recording, check_vector, even_step_s
+from gyroless_fw.health.rest import REST_SEGMENTS, SEGMENT_BLOCKS
+from gyroless_fw.history import BLOCKS
+from gyroless_sim.world.faults import Fault, parse_fault
+from gyroless_sim.world.motions import Kinematics, complete
+from gyroless_sim.world.parts import draw_parts
+from gyroless_sim.world.script import write_script
+from gyroless_sim.world.tapes import TapeMaker, Timeline
+
+TICKS_PERIOD = 1 << 30
+# Twice what the firmware needs to take its offsets, which also leaves time to lock the clocks.
+_REST_BLOCKS = 2 * (REST_SEGMENTS + 1) * SEGMENT_BLOCKS
+_MAX_SAMPLES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """Everything about a simulation but its input and its board."""
+
+    faults: Sequence[str] = ()
+    seed: int = 0
+    noise: bool = True
+    tolerances: bool = False
+    omega0_rad_s: Sequence[float] = (0, 0, 0)
+    # The start, on the input's axis, and the length of each spell in which the host does not read.
+    stalls_s: Sequence[tuple[float, float]] = ()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    board: Board
+    plan: Plan
+    time_s: Floats
+    faults: list[Fault]
+    # When the input's first sample comes out of the sensors, counted from power-on.
+    input_start_s: float
+    # What rig.json holds, and the tapes' files.
+    rig: dict[str, Any]
+    tapes: dict[str, bytes]
+
+    def rig_files(self) -> dict[str, bytes]:
+        return {"rig.json": json.dumps(self.rig).encode(), **self.tapes}
+
+
+def prepare(
+    source: ChannelRecording | Motion,
+    board: Board,
+    conditions: Conditions,
+    kernel: str | None = None,
+    endless: bool = False,
+) -> Scenario:
+    if conditions.seed < 0:
+        raise GyrolessError(f"The seed must be zero or more, not {conditions.seed}.")
+    step_s = even_step_s(source.time_s)
+    time_s = np.asarray(source.time_s, dtype=np.float64)
+    faults = _parse_faults(conditions.faults, board, math.inf if endless else time_s[-1])
+    plan = build_plan(board, 1 / step_s, kernel)
+    rate_hz, block_samples = plan.description.rate_hz, plan.description.block_samples
+    _check_length(time_s, step_s, rate_hz)
+
+    omega0 = check_vector(conditions.omega0_rad_s, "omega0")
+    body, excess = (
+        (complete(source, step_s, rate_hz, omega0), None)
+        if isinstance(source, Motion)
+        else _split_recording(source, board, step_s, omega0)
+    )
+    script = write_script(body, excess, step_s, _REST_BLOCKS * block_samples / rate_hz)
+    # The input's first sample falls on one of the board's, so equal rates need no interpolation.
+    input_start_s = math.ceil(script.first * step_s * rate_hz + 1) / rate_hz
+    sensed_s = input_start_s - plan.description.delay_s
+    script_start_s = sensed_s - script.first * step_s
+    loop_s = math.ceil((script_start_s + len(script) * step_s) * rate_hz) / rate_hz
+    timeline = Timeline(rate_hz, script_start_s, loop_s, sensed_s - time_s[0])
+
+    parts = draw_parts(board, conditions.seed, conditions.tolerances)
+    maker = TapeMaker(board, parts, script, timeline, faults, conditions.seed, conditions.noise)
+    sensors: list[dict[str, Any]] = []
+    tapes = {}
+    for index, sensor in enumerate(board.file.sensor):
+        settings, content = maker.make(index)
+        tapes[settings["file"]] = content
+        sensors.append({"tape": settings})
+        if sensor.bus is not None:
+            sensors[-1] |= {
+                "chip": sensor.chip,
+                "cs_pin": sensor.cs_pin,
+                "peripheral": spi_peripheral(board.file.bus[sensor.bus]),
+                "floating_byte": parts.floating_bytes[index],
+            }
+    duration_s = time_s[-1] - time_s[0]
+    end_s = input_start_s + duration_s + (BLOCKS + 2) * block_samples / rate_hz
+    rig = {
+        "sensors": sensors,
+        "end_ns": None if endless else round(end_s * 1e9),
+        # A board's tick counter wraps every 18 minutes. Here it does so in the middle of every input.
+        "first_tick": -round((input_start_s + duration_s / 2) * 1e6) % TICKS_PERIOD,
+        "stalls_ns": [
+            [round((edge_s + timeline.input_offset_s) * 1e9) for edge_s in (start_s, start_s + length_s)]
+            for start_s, length_s in conditions.stalls_s
+        ],
+    }
+    return Scenario(board, plan, time_s, faults, input_start_s, rig, tapes)
+
+
+def _parse_faults(texts: Iterable[str], board: Board, last_s: float) -> list[Fault]:
+    faults = [parse_fault(text, board) for text in ([texts] if isinstance(texts, str) else texts)]
+    for fault in faults:
+        if fault.time_s > last_s:
+            raise GyrolessError(
+                f"A fault at {fault.time_s:g} s would come after the input ends, at {last_s:g} s. Give seconds."
+            )
+    return faults
+
+
+def _check_length(time_s: Floats, step_s: float, rate_hz: float) -> None:
+    if step_s < 1e-6 or (time_s[-1] - time_s[0]) * rate_hz > _MAX_SAMPLES:
+        raise GyrolessError(
+            f"The input lasts {time_s[-1] - time_s[0]:g} s at {1 / step_s:g} Hz. The simulator takes up to "
+            f"{_MAX_SAMPLES / rate_hz:.0f} s on this board, at 1 MHz or less. Check the unit of its time column."
+        )
+
+
+def _split_recording(
+    recording: ChannelRecording, board: Board, step_s: float, omega0_rad_s: Floats
+) -> tuple[Kinematics, Floats]:
+    """A rigid-body motion near the recording, for the lead-in and for tolerances to act on, and all the rest."""
+    readings = check_recording(recording, board.channel_names)
+    full = design_subsystem(board.geometry)
+    solved = readings @ full.gain.T
+    omega = omega0_rad_s + integrate(solved[:, :3], step_s)
+    solved += products(omega) @ full.coupling.T
+    body = Kinematics(solved[:, :3], omega, solved[:, 3:])
+    return body, readings - board.geometry.readings_m_s2(body.alpha_rad_s2, omega, body.accel_m_s2)
