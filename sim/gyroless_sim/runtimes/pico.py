@@ -36,6 +36,9 @@ class Pico:
         self._received = bytearray()
         self._usb = USBCDC(self.mcu.usb_ctrl)
         self._usb.on_serial_data = self._received.extend
+        # The emulator's host sends an empty packet whenever the board can take one, which floods it with
+        # interrupts. A real host that has nothing to say sends nothing.
+        self.mcu.usb_ctrl.on_endpoint_read = None
 
     def run(self) -> Generator[bytes, None, None]:
         """Boot, and yield what comes over USB, often nothing, until main.py ends."""
