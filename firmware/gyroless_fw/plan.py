@@ -22,9 +22,9 @@ class Plan:
             header = file.read(struct.calcsize(HEADER))
             if len(header) < struct.calcsize(HEADER) or header[:8] != MAGIC + struct.pack("<H", VERSION):
                 raise ValueError(path + " is not a plan for this firmware; copy the whole bundle again")
-            expected_crc, settings_bytes, description_bytes, index_bytes, table_bytes, float_bytes = struct.unpack(
-                HEADER, header
-            )[2:]
+            expected_crc, settings_bytes, description_bytes, index_bytes, table_bytes, float_bytes = (
+                struct.unpack(HEADER, header)[2:]
+            )
             # The largest first, while the heap is in one piece.
             self.tables = zeros("H", table_bytes // 2)
             self.float_tables = array("f", range(float_bytes // 4))

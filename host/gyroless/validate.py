@@ -21,7 +21,9 @@ def check_array(values: ArrayLike, shape: tuple[int, ...], name: str) -> Floats:
         raise GyrolessError(f"{name} must have shape {shape}, not {array.shape}.")
     bad = ~(np.abs(array) < _LARGEST_VALUE)
     if bad.any():
-        raise GyrolessError(f"{name} holds {array[bad][0]} at index {np.argwhere(bad)[0][0]}, which is not usable.")
+        raise GyrolessError(
+            f"{name} holds {array[bad][0]} at index {np.argwhere(bad)[0][0]}, which is not usable."
+        )
     return array
 
 
@@ -29,7 +31,9 @@ def check_vector(values: ArrayLike, name: str) -> Floats:
     return check_array(values, (3,), name)
 
 
-def check_recording(recording: ChannelRecording, channels: Sequence[str], optional: Collection[str] = ()) -> Floats:
+def check_recording(
+    recording: ChannelRecording, channels: Sequence[str], optional: Collection[str] = ()
+) -> Floats:
     """The readings in the order of `channels`, with zeros for the optional ones."""
     given = np.asarray(recording.readings_m_s2)
     shape = (len(recording.time_s), len(recording.names))
@@ -54,5 +58,7 @@ def even_step_s(time_s: ArrayLike) -> float:
     jumps = np.abs(np.diff(times) / step_s - 1)
     drift = np.abs((times - times[0]) / step_s - np.arange(len(times)))
     if jumps.max() > 0.8 or drift.max() > 0.8:
-        raise GyrolessError(f"time_s is not evenly stepped near index {jumps.argmax() + 1}. Resample it first.")
+        raise GyrolessError(
+            f"time_s is not evenly stepped near index {jumps.argmax() + 1}. Resample it first."
+        )
     return step_s

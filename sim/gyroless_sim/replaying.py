@@ -57,7 +57,7 @@ def replay(
 
     `output` also saves it, as .csv or .glog. `faults` are written as for --fault.
     """
-    path = None if output is None else _check_replay_output(output, source)
+    path = None if output is None else check_replay_output(output, source)
     board = load_board(board)
     conditions = Conditions(faults, seed, noise, tolerances, omega0_rad_s)
     run = simulate(load_source(source, board, columns, units), board, conditions, choose_runtime(runtime))
@@ -79,11 +79,15 @@ def load_source(
 
 def choose_kernel(board: Board, runtime: Runtime) -> str:
     if runtime is Runtime.MICROPYTHON and board.file.kernel == "float":
-        raise GyrolessError("This board uses the float kernel, and the unix port has no ulab. Use --runtime ulab.")
+        raise GyrolessError(
+            "This board uses the float kernel, and the unix port has no ulab. Use --runtime ulab."
+        )
     return "float" if runtime is Runtime.ULAB else board.file.kernel
 
 
-def simulate(source: ChannelRecording | Motion, board: Board, conditions: Conditions, runtime: Runtime) -> Run:
+def simulate(
+    source: ChannelRecording | Motion, board: Board, conditions: Conditions, runtime: Runtime
+) -> Run:
     scenario = prepare(source, board, conditions, choose_kernel(board, runtime))
     if runtime is Runtime.RP2040:
         from gyroless_sim.runtimes import rp2040
@@ -103,13 +107,16 @@ def simulate(source: ChannelRecording | Motion, board: Board, conditions: Condit
         host_version=__version__,
         description=description,
         plan_id=frames[0].plan_id,
-        replay=asdict(conditions) | {"runtime": runtime.value, "omega0_rad_s": list(map(float, conditions.omega0_rad_s))},
-        input_axis=InputAxis.of(scenario.time_s, (scenario.input_start_s - epoch_us / 1e6) * description.rate_hz),
+        replay=asdict(conditions)
+        | {"runtime": runtime.value, "omega0_rad_s": list(map(float, conditions.omega0_rad_s))},
+        input_axis=InputAxis.of(
+            scenario.time_s, (scenario.input_start_s - epoch_us / 1e6) * description.rate_hz
+        ),
     )
     return Run(header, frames)
 
 
-def _check_replay_output(output: str | Path, source: Source) -> Path:
+def check_replay_output(output: str | Path, source: Source) -> Path:
     path = check_output(output, (".csv", ".glog"), source)
     if path.suffix.lower() == ".glog" and path.exists() and path.stat().st_size:
         try:
@@ -117,5 +124,7 @@ def _check_replay_output(output: str | Path, source: Source) -> Path:
         except GyrolessError:
             replaceable = False
         if not replaceable:
-            raise GyrolessError(f"{path} exists and is not a replay, so it is not overwritten. Choose another name.")
+            raise GyrolessError(
+                f"{path} exists and is not a replay, so it is not overwritten. Choose another name."
+            )
     return path

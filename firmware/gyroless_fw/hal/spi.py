@@ -35,7 +35,9 @@ class SpiDevice:
     def reserve_bursts(self, count: int) -> None:
         self.bursts = bytearray(count * BURST_BYTES)
         view = memoryview(self.bursts)
-        self._burst_replies = [view[start : start + BURST_BYTES] for start in range(0, len(view), BURST_BYTES)]
+        self._burst_replies = [
+            view[start : start + BURST_BYTES] for start in range(0, len(view), BURST_BYTES)
+        ]
 
     def read_bursts(self, command: int, count: int, gap_us: int) -> None:
         """Fill `bursts` with `count` transfers, the chip deselected for at least `gap_us` after each."""

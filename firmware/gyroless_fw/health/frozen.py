@@ -44,7 +44,9 @@ class FrozenCheck:
         count = history.block_samples
         last = history.last_sample(history.newest)
         before = (last - count) % history.samples
-        found = _count_runs(history.raw, last, before, count, self._channels, self.runs, self._repeat_rates_q16)
+        found = _count_runs(
+            history.raw, last, before, count, self._channels, self.runs, self._repeat_rates_q16
+        )
         if self._rested:
             self.moved |= found >> 12
         frozen = found & 0xFFF & ~self._ledger.failed
@@ -74,7 +76,9 @@ class FrozenCheck:
 
 
 @micropython.viper
-def _count_runs(raw: ptr16, last: int, before: int, count: int, channels: int, runs: ptr32, rates_q16: ptr32) -> int:
+def _count_runs(
+    raw: ptr16, last: int, before: int, count: int, channels: int, runs: ptr32, rates_q16: ptr32
+) -> int:
     """Update the runs. Return the channels with a long one in bits 0-11, and those that changed in bits 12-23."""
     found = 0
     for channel in range(channels):

@@ -64,7 +64,10 @@ class RestTracker:
 
         self._segments = min(self._segments + 1, _MEMORY_SEGMENTS)
         _end_segment(self._total_q8, self._newest_q8, self._level_q8, self._segments)
-        if not self._steady or largest_difference(self._newest_q8, self._level_q8, working) > self._segment_limit_q8:
+        if (
+            not self._steady
+            or largest_difference(self._newest_q8, self._level_q8, working) > self._segment_limit_q8
+        ):
             self._segments = 0
         self._steady = True
         table = self._plan.table_index[lacking]

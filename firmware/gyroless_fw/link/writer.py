@@ -25,7 +25,9 @@ class Writer:
         self._crc_table = crc_table()
         self._sequence = 0
         row_words = 1 + MOTION_WORDS + plan.channels
-        self._samples = self._frame(wire.KIND_SAMPLES, wire.SAMPLES_HEAD_WORDS + plan.block_samples * row_words)
+        self._samples = self._frame(
+            wire.KIND_SAMPLES, wire.SAMPLES_HEAD_WORDS + plan.block_samples * row_words
+        )
         self._samples[_PAYLOAD + 2] = plan.block_samples | plan.channels << 8
         self._event = self._frame(wire.KIND_EVENT, 5)
         self._status = self._frame(wire.KIND_STATUS, 6 + 3 * plan.channels)

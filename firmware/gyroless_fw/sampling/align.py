@@ -7,7 +7,15 @@ _RAW_STRIDE = const(12)
 
 @micropython.viper
 def align_block(
-    ring: ptr16, position: int, step: int, first: int, count: int, taps: ptr16, raw: ptr16, faults: ptr32, means: ptr32
+    ring: ptr16,
+    position: int,
+    step: int,
+    first: int,
+    count: int,
+    taps: ptr16,
+    raw: ptr16,
+    faults: ptr32,
+    means: ptr32,
 ) -> object:
     """Interpolate a sensor's channels linearly, mark clipped samples, and store the block's means.
 

@@ -20,7 +20,8 @@ class Sampler:
         self._clock = clock
         self._grid = grid
         self._tracks = [
-            Track(sensor, wires["taps"], plan.block_samples) for sensor, wires in zip(sensors, plan.settings["sensors"])
+            Track(sensor, wires["taps"], plan.block_samples)
+            for sensor, wires in zip(sensors, plan.settings["sensors"])
         ]
         self._turn = 0
         # A FIFO can fill only if the loop is this late, even when its chip runs fast.

@@ -42,7 +42,17 @@ class Track:
             return
         count = history.block_samples
         means = history.means[slot]
-        align_block(self._ring, fit.position, fit.step, slot * count, count, self._taps, history.raw, history.faults, means)
+        align_block(
+            self._ring,
+            fit.position,
+            fit.step,
+            slot * count,
+            count,
+            self._taps,
+            history.raw,
+            history.faults,
+            means,
+        )
 
     def time_arrival(self, grid: "Grid", clock: "Clock") -> None:
         """Poll until the next sample arrives. This needs no data-ready wire, and takes one period at most."""

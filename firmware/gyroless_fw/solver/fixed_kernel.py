@@ -33,7 +33,9 @@ class FixedKernel:
         tables = self._tables
         rows = table + HEADER_WORDS
         offsets = self._offsets
-        _project(history.raw, first, count, tables, rows, offsets.sums(table), offsets.rest_motion, history.motion)
+        _project(
+            history.raw, first, count, tables, rows, offsets.sums(table), offsets.rest_motion, history.motion
+        )
         previous = (first - 1) % history.samples
         motion = history.motion
         coupled = tables[table + COUPLED]
@@ -42,7 +44,14 @@ class FixedKernel:
 
 @micropython.viper
 def _project(
-    raw: ptr16, at: int, count: int, tables: ptr16, row_at: int, rest_sums: ptr32, rest_motion: ptr32, motion: ptr32
+    raw: ptr16,
+    at: int,
+    count: int,
+    tables: ptr16,
+    row_at: int,
+    rest_sums: ptr32,
+    rest_motion: ptr32,
+    motion: ptr32,
 ) -> object:
     """G·(a − a at rest), from sample `at` on. A row at a time, so that its gains are fetched once."""
     first = at
@@ -77,7 +86,15 @@ def _project(
 
 @micropython.viper
 def _integrate(
-    motion: ptr32, at: int, previous: int, count: int, buffer: object, tables: object, rows: int, coupled: int, omega_bits: int
+    motion: ptr32,
+    at: int,
+    previous: int,
+    count: int,
+    buffer: object,
+    tables: object,
+    rows: int,
+    coupled: int,
+    omega_bits: int,
 ) -> object:
     """Step ω from sample `previous` through `count` samples from `at`, adding C·s(ω) on the way.
 

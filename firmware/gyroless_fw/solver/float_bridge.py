@@ -37,7 +37,11 @@ class FloatKernel:
         previous = np.array([motion[at + word] - MOTION_ZERO for word in range(MOTION_WORDS)])
         changes = self._raw[first : first + count, :] - np.array(list(self._offsets.rest_q8)) / 256
         solved, omegas = self._solver.solve(
-            changes, self._gain, self._coupling, previous[:3] * self._units[:3], previous[6:] * self._omega_unit
+            changes,
+            self._gain,
+            self._coupling,
+            previous[:3] * self._units[:3],
+            previous[6:] * self._omega_unit,
         )
         rest = list(self._offsets.rest_motion) + [MOTION_ZERO] * 3
         at = first * MOTION_WORDS
@@ -49,6 +53,8 @@ class FloatKernel:
     def _select(self, table: int) -> None:
         self._table = table
         start = self._plan.tables[table + NUMBER] * _TABLE_FLOATS
-        rows = np.array(list(self._plan.float_tables[start : start + _TABLE_FLOATS])).reshape((MAX_CHANNELS + 6, 6))
+        rows = np.array(list(self._plan.float_tables[start : start + _TABLE_FLOATS])).reshape(
+            (MAX_CHANNELS + 6, 6)
+        )
         self._gain = rows[:MAX_CHANNELS, :]
         self._coupling = rows[MAX_CHANNELS:, :] if self._plan.tables[table + COUPLED] else None

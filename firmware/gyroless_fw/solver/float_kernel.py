@@ -33,7 +33,9 @@ class FloatSolver:
         solved = np.dot(changes, gain)
         count = len(solved)
         if coupling is None:
-            omegas = np.dot(self._trapezoid[:count, :count], solved[:, :3]) + (omega + alpha * (self._step_s / 2))
+            omegas = np.dot(self._trapezoid[:count, :count], solved[:, :3]) + (
+                omega + alpha * (self._step_s / 2)
+            )
             if np.max(abs(omegas)) <= self._limit_rad_s:
                 return solved, omegas
         omegas = np.zeros((count, 3))

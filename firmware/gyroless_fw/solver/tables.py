@@ -45,7 +45,14 @@ def weigh(tables: ptr16, at: int, readings_q8: ptr32, rows: int, sums: ptr32) ->
 
 @micropython.viper
 def add_coupling(
-    tables: ptr16, at: int, rows: int, motion: ptr32, omega_at: int, omega_bits: int, sums: ptr32, sums_at: int
+    tables: ptr16,
+    at: int,
+    rows: int,
+    motion: ptr32,
+    omega_at: int,
+    omega_bits: int,
+    sums: ptr32,
+    sums_at: int,
 ) -> object:
     """Add to each of `sums` a row's couplings times the products of the ω at `motion[omega_at]`."""
     x = motion[omega_at] - _ZERO

@@ -15,8 +15,12 @@ _PADDING_CYCLES = 2
 def cfc_filter(values: Floats, rate_hz: float, cfc: float) -> Floats:
     """Run a two-pole Butterworth low-pass forwards and backwards along the first axis."""
     if rate_hz * 1.001 < _MIN_SAMPLES_PER_CLASS * cfc:
-        raise GyrolessError(f"CFC {cfc:g} needs {_MIN_SAMPLES_PER_CLASS * cfc:g} Hz or more, not {rate_hz:g} Hz.")
+        raise GyrolessError(
+            f"CFC {cfc:g} needs {_MIN_SAMPLES_PER_CLASS * cfc:g} Hz or more, not {rate_hz:g} Hz."
+        )
     sections = signal.butter(2, _DESIGN_RATIO * cfc, fs=rate_hz, output="sos")
     padding = min(len(values) - 1, round(_PADDING_CYCLES * rate_hz / cfc))
     # A mirror, not a point reflection, which would pin the curve to one noisy end sample.
-    return np.asarray(signal.sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding), dtype=np.float64)
+    return np.asarray(
+        signal.sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding), dtype=np.float64
+    )

@@ -45,7 +45,9 @@ def check_geometry(board: Board) -> None:
             "the plane of the others."
         )
     if extents_mm[0] < _MIN_SPREAD_MM:
-        raise GyrolessError("position_mm: the sensors are under a millimetre apart. Give millimetres, not metres.")
+        raise GyrolessError(
+            "position_mm: the sensors are under a millimetre apart. Give millimetres, not metres."
+        )
     if design_subsystem(board.geometry).verdict is Verdict.UNOBSERVABLE:
         raise GyrolessError(
             "channels: together they miss a rotation or a translation. Add channels, or turn some to sense "

@@ -69,7 +69,11 @@ def _check_sensor(file: BoardFile, sensor: Sensor, key: str) -> None:
 
 
 def _check_pins(file: BoardFile) -> None:
-    pins = {f"bus.{name}.{role}": getattr(bus, role) for name, bus in file.bus.items() for role in _RP2040_SPI_ROLES}
+    pins = {
+        f"bus.{name}.{role}": getattr(bus, role)
+        for name, bus in file.bus.items()
+        for role in _RP2040_SPI_ROLES
+    }
     pins |= {f"sensor[{index}].cs_pin": sensor.cs_pin for index, sensor in enumerate(file.sensor)}
     owners: dict[int, str] = {}
     for key, pin in pins.items():

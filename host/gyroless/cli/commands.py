@@ -19,11 +19,19 @@ class Frame(StrEnum):
 def solve(
     recording: Annotated[Path, typer.Argument(metavar="INPUT", help="A channel recording, as CSV.")],
     board: options.BoardOption,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="Where to write the result.")],
-    drop: Annotated[list[str] | None, typer.Option(metavar="1Y,1Z", help="Channels or sensors to do without.")] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.csv", help="Where to write the result.")
+    ],
+    drop: Annotated[
+        list[str] | None, typer.Option(metavar="1Y,1Z", help="Channels or sensors to do without.")
+    ] = None,
     omega0: options.Omega0Option = "0,0,0",
-    point: Annotated[str, typer.Option(metavar="X,Y,Z", help="The point whose acceleration to give, in mm.")] = "0,0,0",
-    frame: Annotated[Frame, typer.Option(help="lab turns the vectors by the integrated orientation.")] = Frame.BODY,
+    point: Annotated[
+        str, typer.Option(metavar="X,Y,Z", help="The point whose acceleration to give, in mm.")
+    ] = "0,0,0",
+    frame: Annotated[
+        Frame, typer.Option(help="lab turns the vectors by the integrated orientation.")
+    ] = Frame.BODY,
     columns: options.MapOption = None,
     units: options.UnitsOption = None,
 ) -> None:
@@ -48,9 +56,15 @@ def solve(
 
 
 def log(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.glog", help="A new file for the log.")],
-    port: Annotated[str | None, typer.Option(help="The serial port. By default, the one Pico on USB.")] = None,
-    duration: Annotated[float | None, typer.Option(metavar="SECONDS", help="By default, until Ctrl-C.")] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.glog", help="A new file for the log.")
+    ],
+    port: Annotated[
+        str | None, typer.Option(help="The serial port. By default, the one Pico on USB.")
+    ] = None,
+    duration: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="By default, until Ctrl-C.")
+    ] = None,
 ) -> None:
     """Record a board's stream into a log."""
     summary = gyroless.log(output, port, duration, on_event=lambda event: say(f"event at {event}"))
@@ -59,7 +73,9 @@ def log(
 
 def export(
     source: Annotated[Path, typer.Argument(metavar="LOG", help="A .glog file.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="Where to write the result.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT.csv", help="Where to write the result.")
+    ],
 ) -> None:
     """Write a log's result as CSV."""
     say_summary(gyroless.export(source, output), output)

@@ -46,6 +46,8 @@ def _show_version(wanted: bool) -> None:
 
 
 def _gyroless(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
 ) -> None:
     """Angular acceleration from accelerometers alone. Start with: gyroless demo"""

@@ -8,17 +8,22 @@ import typer
 from gyroless.errors import GyrolessError
 
 BoardOption = Annotated[
-    str, typer.Option("--board", metavar="B", help="A board file, or a ready-made board such as helmet-adxl375.")
+    str,
+    typer.Option("--board", metavar="B", help="A board file, or a ready-made board such as helmet-adxl375."),
 ]
 MapOption = Annotated[
     list[str] | None,
-    typer.Option("--map", metavar="NAME=SOURCE,…", help="Which of the file's columns is which: accel_x=lin_x."),
+    typer.Option(
+        "--map", metavar="NAME=SOURCE,…", help="Which of the file's columns is which: accel_x=lin_x."
+    ),
 ]
 UnitsOption = Annotated[
     list[str] | None,
     typer.Option("--units", metavar="NAME=UNIT,…", help="Units that the header lacks: time=ms,channels=g."),
 ]
-Omega0Option = Annotated[str, typer.Option("--omega0", metavar="X,Y,Z", help="ω at the first sample, in rad/s.")]
+Omega0Option = Annotated[
+    str, typer.Option("--omega0", metavar="X,Y,Z", help="ω at the first sample, in rad/s.")
+]
 
 
 def parse_list(texts: list[str] | None) -> list[str]:

@@ -19,13 +19,29 @@ def complain(kind: str, text: str) -> None:
     print(f"{kind}: {_printable(text)}", file=sys.stderr, flush=True)
 
 
+def say_table(headings: list[str], rows: list[list[str]]) -> None:
+    """The first column holds names, and the others figures."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD)
+    for column, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if column else "left")
+    for row in rows:
+        table.add_row(*map(_printable, row))
+    Console(markup=False, emoji=False, highlight=False).print(table)
+
+
 def say_summary(summary: "Summary", output: Path, *, with_events: bool = True) -> None:
     if with_events:
         for event in summary.events[:_MOST_EVENTS]:
             say(f"event at {event}")
         if len(summary.events) > _MOST_EVENTS:
             say(f"and {len(summary.events) - _MOST_EVENTS} more events")
-    say(f"Wrote {output}: {summary.samples} samples; subsystem {_shares(summary.subsystems, summary.samples)}.")
+    say(
+        f"Wrote {output}: {summary.samples} samples; subsystem {_shares(summary.subsystems, summary.samples)}."
+    )
     if summary.untrusted.total() < summary.samples:
         say(
             f"Trusted peaks, unfiltered: α {summary.peak_alpha_rad_s2:.0f} rad/s², "

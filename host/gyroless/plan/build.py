@@ -80,7 +80,9 @@ def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = 
         np.array(floats, dtype="<f4").tobytes(),
     ]
     body = b"".join(parts)
-    header = struct.pack(plan_format.HEADER, plan_format.MAGIC, plan_format.VERSION, zlib.crc32(body), *map(len, parts))
+    header = struct.pack(
+        plan_format.HEADER, plan_format.MAGIC, plan_format.VERSION, zlib.crc32(body), *map(len, parts)
+    )
     return Plan(description, subsystems, units, header + body)
 
 
@@ -119,7 +121,10 @@ def _sensor(board: Board, index: int) -> dict[str, Any]:
     sensor = board.file.sensor[index]
     columns = board.channels_of(index)
     entry: dict[str, Any] = {
-        "taps": [[board.channels[column].axis, column, board.channels[column].chip.rail_counts] for column in columns]
+        "taps": [
+            [board.channels[column].axis, column, board.channels[column].chip.rail_counts]
+            for column in columns
+        ]
     }
     if sensor.bus is not None:
         bus = board.file.bus[sensor.bus]

@@ -45,7 +45,9 @@ def _stable_subsystems(fallbacks: Fallbacks, channels: frozenset[int]) -> list[S
     found: list[Subsystem] = []
     losses = {frozenset[int]()}
     while losses:
-        stable = [lost for lost in sorted(losses, key=sorted) if fallbacks.choose(lost).verdict is Verdict.STABLE]
+        stable = [
+            lost for lost in sorted(losses, key=sorted) if fallbacks.choose(lost).verdict is Verdict.STABLE
+        ]
         found += map(fallbacks.choose, stable)
         losses = {lost | {channel} for lost in stable for channel in channels - lost}
     if len(found) <= _MAX_STABLE_TABLES:

@@ -63,7 +63,9 @@ def choose_units(board: Board, subsystems: list[Subsystem], rate_hz: float) -> U
     # Twice the rate at which the centripetal acceleration alone fills the sensors' range.
     omega_limit_rad_s = 2 * math.sqrt(counts_m_s2.max() * FULL_SCALE_COUNTS / radius_m)
     linear = np.max([np.abs(each.gain) @ counts_m_s2 for each in subsystems], axis=0) * 2 * FULL_SCALE_COUNTS
-    coupled = np.max([np.abs(each.coupling).sum(axis=1) for each in subsystems], axis=0) * omega_limit_rad_s**2
+    coupled = (
+        np.max([np.abs(each.coupling).sum(axis=1) for each in subsystems], axis=0) * omega_limit_rad_s**2
+    )
     finest = np.maximum(linear / _LINEAR_BUDGET, coupled / _COUPLING_BUDGET)
     for omega_bits in range(_MAX_OMEGA_BITS, _MIN_OMEGA_BITS - 1, -1):
         omega_unit = omega_limit_rad_s / 2**omega_bits

@@ -21,7 +21,9 @@ _CREEP_SHARE_PER_S = 1e-5
 _CREEP_CEILING_SHARE = 0.0015
 
 
-def health_limits(board: Board, full: Subsystem, units: Units, rate_hz: float, block_samples: int) -> dict[str, int]:
+def health_limits(
+    board: Board, full: Subsystem, units: Units, rate_hz: float, block_samples: int
+) -> dict[str, int]:
     """Names ending in _q8 are in 1/256 counts, or 1/256 of the signal; other levels in 1/16 counts."""
     chips = [channel.chip for channel in board.channels]
     step = max(chip.step_counts for chip in chips)

@@ -48,7 +48,9 @@ def solve(
     lost = board.select([drop] if isinstance(drop, str) else drop)
     dropped = [board.channel_names[channel] for channel in lost]
     if not isinstance(recording, ChannelRecording):
-        recording = read_recording(recording, board.channel_names, optional=dropped, columns=columns, units=units)
+        recording = read_recording(
+            recording, board.channel_names, optional=dropped, columns=columns, units=units
+        )
     readings_m_s2 = check_recording(recording, board.channel_names, optional=dropped)
     step_s = even_step_s(recording.time_s)
 
@@ -68,7 +70,9 @@ def solve(
     stable = subsystem.verdict is Verdict.STABLE
     if not stable:
         array = f"Without {', '.join(sorted(dropped))} the array" if dropped else "This array"
-        warnings.warn(f"{array} {_WARNINGS[subsystem.verdict]}. Nothing is trusted.", UntrustedWarning, stacklevel=2)
+        warnings.warn(
+            f"{array} {_WARNINGS[subsystem.verdict]}. Nothing is trusted.", UntrustedWarning, stacklevel=2
+        )
     return Result(
         np.asarray(recording.time_s, dtype=np.float64),
         vectors[0],

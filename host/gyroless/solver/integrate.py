@@ -17,11 +17,15 @@ def integrate(rate: Floats, step_s: float) -> Floats:
     return total - step_s**2 / 12 * (slope - slope[0])
 
 
-def integrate_coupled(forcing_rad_s2: Floats, coupling: Floats, omega0_rad_s: Floats, step_s: float) -> Floats:
+def integrate_coupled(
+    forcing_rad_s2: Floats, coupling: Floats, omega0_rad_s: Floats, step_s: float
+) -> Floats:
     """Solve ω' = forcing + coupling·s(ω) by Runge-Kutta, with the forcing integrated beforehand."""
     forced = omega0_rad_s + integrate(forcing_rad_s2, step_s)
     halfway = (forced[:-1] + forced[1:]) / 2 - step_s / 8 * np.diff(forcing_rad_s2, axis=0)
-    (x0, x1, x2, x3, x4, x5), (y0, y1, y2, y3, y4, y5), (z0, z1, z2, z3, z4, z5) = (coupling * step_s).tolist()
+    (x0, x1, x2, x3, x4, x5), (y0, y1, y2, y3, y4, y5), (z0, z1, z2, z3, z4, z5) = (
+        coupling * step_s
+    ).tolist()
 
     # Plain floats: each step depends on the last, and NumPy's cost per call would dominate.
     def change(x: float, y: float, z: float) -> tuple[float, float, float]:

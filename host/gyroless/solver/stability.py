@@ -49,7 +49,9 @@ def stabilising_change(coupling: Floats, measured: Floats) -> Floats | None:
 
     # Both sets of conditions are linear in the change, so unit changes give their matrices.
     units = np.eye(len(fed) * len(measured)).reshape(-1, len(fed), len(measured))
-    growth_slopes, stretch_slopes = (np.array(part).T for part in zip(*map(conditions, units @ measured), strict=True))
+    growth_slopes, stretch_slopes = (
+        np.array(part).T for part in zip(*map(conditions, units @ measured), strict=True)
+    )
     growth, stretch = conditions(fed @ coupling)
 
     inverse = truncated_inverse(growth_slopes, NEGLIGIBLE)
@@ -79,7 +81,9 @@ def _quadratic_forms(rows: Floats) -> Floats:
 
 
 def _split_directions(coupling: Floats) -> tuple[Floats, Floats]:
-    directions, strengths, _ = np.linalg.svd(2 * _quadratic_forms(coupling).reshape(3, 9), full_matrices=False)
+    directions, strengths, _ = np.linalg.svd(
+        2 * _quadratic_forms(coupling).reshape(3, 9), full_matrices=False
+    )
     is_fed = strengths > NEGLIGIBLE
     return directions.T[is_fed], directions.T[~is_fed]
 

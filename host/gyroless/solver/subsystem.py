@@ -54,7 +54,9 @@ def design_subsystem(
 
     left, strengths, _ = np.linalg.svd(array.linear_terms())
     residuals = left[:, np.count_nonzero(strengths > _FAINTEST) :].T
-    gain = np.vstack([np.eye(3, 6), probe.linear_terms()]) @ truncated_inverse(array.linear_terms(), _FAINTEST)
+    gain = np.vstack([np.eye(3, 6), probe.linear_terms()]) @ truncated_inverse(
+        array.linear_terms(), _FAINTEST
+    )
     wanted = np.vstack([np.zeros((3, 6)), probe.product_terms()])
 
     # The residuals measure some combinations of the products. Use them in place of ω.

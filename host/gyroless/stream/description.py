@@ -56,7 +56,9 @@ class DescriptionAssembler:
     def add(self, frame: Frame) -> Description | None:
         """Take any frame. Return the description once all of its pieces have come, in any order."""
         if frame.version != wire.VERSION:
-            raise GyrolessError(f"The board speaks protocol {frame.version}, not {wire.VERSION}. Upgrade gyroless.")
+            raise GyrolessError(
+                f"The board speaks protocol {frame.version}, not {wire.VERSION}. Upgrade gyroless."
+            )
         if frame.kind != wire.KIND_DESCRIPTION or len(frame.payload) < 4:
             return None
         if frame.plan_id != self._plan_id:
@@ -69,4 +71,6 @@ class DescriptionAssembler:
             packed = b"".join(self._chunks[index] for index in range(count))
             return Description.model_validate_json(zlib.decompressobj().decompress(packed, _MAX_JSON_BYTES))
         except (zlib.error, ValidationError):
-            raise GyrolessError("The board's description of itself is not valid. Install its firmware again.") from None
+            raise GyrolessError(
+                "The board's description of itself is not valid. Install its firmware again."
+            ) from None

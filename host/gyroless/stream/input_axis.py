@@ -35,19 +35,23 @@ class InputAxis(BaseModel):
     def resample(self, samples: Samples, description: Description) -> Samples:
         """Interpolate the values. A sample between two of the board's gets the faults of both."""
         time_s = self._time_s()
-        position = self.first_index + np.linspace(0, (time_s[-1] - time_s[0]) * description.rate_hz, len(time_s))
+        position = self.first_index + np.linspace(
+            0, (time_s[-1] - time_s[0]) * description.rate_hz, len(time_s)
+        )
         nearest = np.rint(position)
         position = np.where(np.abs(position - nearest) < _SAME_SAMPLE, nearest, position)
 
         status = np.zeros(len(time_s), dtype=np.uint16)
         for neighbour in (np.floor(position), np.ceil(position)):
             row = np.searchsorted(samples.index, neighbour).clip(max=len(samples.index) - 1)
-            word = np.where(samples.index[row] == neighbour, samples.status[row], REASON_MISSING << wire.REASON_SHIFT)
+            word = np.where(
+                samples.index[row] == neighbour, samples.status[row], REASON_MISSING << wire.REASON_SHIFT
+            )
             reason = np.maximum(word, status) >> wire.REASON_SHIFT
             status = ((status | word) & CHANNEL_BITS | reason << wire.REASON_SHIFT).astype(np.uint16)
 
         within = position.clip(samples.index[0], samples.index[-1])
-        offset_s = time_s[0] - self.first_index / description.rate_hz + description.delay_s
+        offset_s = float(time_s[0]) - self.first_index / description.rate_hz + description.delay_s
         events = (replace(event, time_s=event.time_s + offset_s) for event in samples.events)
         return Samples(
             index=np.arange(len(time_s)),
@@ -60,7 +64,9 @@ class InputAxis(BaseModel):
 
     def _time_s(self) -> Floats:
         try:
-            time_s = np.frombuffer(zlib.decompressobj().decompress(base64.b64decode(self.times), _MAX_TIME_BYTES), "<f8")
+            time_s = np.frombuffer(
+                zlib.decompressobj().decompress(base64.b64decode(self.times), _MAX_TIME_BYTES), "<f8"
+            )
         except (ValueError, zlib.error):
             time_s = np.empty(0)
         if len(time_s) < 2:

@@ -55,13 +55,17 @@ class Log:
             with self.path.open("rb") as file:
                 preamble = file.read(_PREAMBLE.size)
                 if len(preamble) < _PREAMBLE.size or not preamble.startswith(_MAGIC):
-                    raise GyrolessError(f"{path} is not a gyroless log. `log` and `replay` write those, as .glog.")
+                    raise GyrolessError(
+                        f"{path} is not a gyroless log. `log` and `replay` write those, as .glog."
+                    )
                 _, version, length, crc = _PREAMBLE.unpack(preamble)
                 text = file.read(min(length, self.path.stat().st_size))
         except OSError as error:
             raise GyrolessError(f"Cannot read {path}: {error.strerror}.") from None
         if version > _VERSION:
-            raise GyrolessError(f"{path} is in log format {version}, newer than this gyroless. Upgrade gyroless.")
+            raise GyrolessError(
+                f"{path} is in log format {version}, newer than this gyroless. Upgrade gyroless."
+            )
         try:
             self.header = LogHeader.model_validate_json(text if zlib.crc32(text) == crc else b"")
         except ValidationError:
@@ -76,7 +80,9 @@ class Log:
                 yield decoder.feed(data)
         yield decoder.finish()
         if decoder.skipped_bytes:
-            message = f"{self.path}: {decoder.skipped_bytes} bytes are damaged or cut short, and were skipped."
+            message = (
+                f"{self.path}: {decoder.skipped_bytes} bytes are damaged or cut short, and were skipped."
+            )
             warnings.warn(message, GyrolessWarning, stacklevel=2)
 
     def parts(self) -> Iterator[Result]:

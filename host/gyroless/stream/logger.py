@@ -56,7 +56,9 @@ def log(
         except KeyboardInterrupt:
             pass
         except OSError as error:
-            raise GyrolessError(f"Cannot write {output}: {error.strerror}. What it holds so far is kept.") from None
+            raise GyrolessError(
+                f"Cannot write {output}: {error.strerror}. What it holds so far is kept."
+            ) from None
         except GyrolessError as error:
             raise GyrolessError(f"{error} {output} holds everything up to then.") from None
     return summary
@@ -69,7 +71,9 @@ def _frame_batches(connection: serial.Serial, port: str) -> Iterator[list[Frame]
     while time.monotonic() - heard_s < _SILENCE_S:
         try:
             # Asking for more than is waiting would lose the bytes of a read that an unplug cuts short.
-            data = connection.read(max(1, connection.in_waiting) if _counts_waiting(connection) else _READ_BYTES)
+            data = connection.read(
+                max(1, connection.in_waiting) if _counts_waiting(connection) else _READ_BYTES
+            )
         except OSError:
             yield decoder.finish()
             raise GyrolessError(f"{port} was disconnected.") from None
@@ -108,7 +112,9 @@ def _await_description(batches: Iterator[list[Frame]], port: str) -> tuple[LogHe
     raise GyrolessError(f"The board on {port} sends frames but never its whole description. Check the cable.")
 
 
-def _written(file: BinaryIO, early: list[Frame], batches: Iterator[list[Frame]], plan_id: int) -> Iterator[list[Frame]]:
+def _written(
+    file: BinaryIO, early: list[Frame], batches: Iterator[list[Frame]], plan_id: int
+) -> Iterator[list[Frame]]:
     """Append each batch to the file before handing it on."""
     synced_s = time.monotonic()
     frames = early

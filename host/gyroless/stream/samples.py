@@ -115,7 +115,9 @@ class SampleDecoder:
                 skipped = number + 1
             elif skipped:
                 self.missing_samples += skipped * self._description.block_samples
-                events.append(Event(start_s, (), f"{skipped * self._description.block_samples} samples are missing"))
+                events.append(
+                    Event(start_s, (), f"{skipped * self._description.block_samples} samples are missing")
+                )
             block = self._next_block + skipped
             self._block_base = block - number
         self._next_block = block + 1
@@ -132,8 +134,12 @@ class SampleDecoder:
         for channel, cause in enumerate(status.causes):
             if cause and not self._reported >> channel & 1:
                 masks[cause] = masks.get(cause, 0) | 1 << channel
-        found = (self._event(status.block + self._block_base, 0, mask, cause) for cause, mask in masks.items())
-        return [Event(event.time_s, event.channels, f"{event.cause}, since some time before") for event in found]
+        found = (
+            self._event(status.block + self._block_base, 0, mask, cause) for cause, mask in masks.items()
+        )
+        return [
+            Event(event.time_s, event.channels, f"{event.cause}, since some time before") for event in found
+        ]
 
     def _time_s(self, index: int) -> float:
         return index / self._description.rate_hz - self._description.delay_s
@@ -142,7 +148,9 @@ class SampleDecoder:
         about = self._description
         units = np.array([about.alpha_unit_rad_s2, about.accel_unit_m_s2, about.omega_unit_rad_s])
         motion = rows["motion"] * (units * 2.0 ** rows["shifts"].clip(max=31))[:, :, None, None]
-        index = (np.array(blocks, dtype=np.int64)[:, None] * about.block_samples + np.arange(about.block_samples)).ravel()
+        index = (
+            np.array(blocks, dtype=np.int64)[:, None] * about.block_samples + np.arange(about.block_samples)
+        ).ravel()
         return Samples(
             index=index,
             time_s=np.round(index / about.rate_hz - about.delay_s, 9),

@@ -28,7 +28,8 @@ def read_status(frame: Frame) -> Status | None:
         return None
     block, epoch_ticks, idle_us = _HEAD.unpack_from(payload)
     channels = [
-        _CHANNEL.unpack_from(payload, at) for at in range(_HEAD.size, len(payload) - _CHANNEL.size + 1, _CHANNEL.size)
+        _CHANNEL.unpack_from(payload, at)
+        for at in range(_HEAD.size, len(payload) - _CHANNEL.size + 1, _CHANNEL.size)
     ]
     rest_counts = tuple(rest_q8 / 256 - 32768 for rest_q8, _ in channels)
     return Status(block, epoch_ticks, idle_us, rest_counts, tuple(cause for _, cause in channels))

@@ -12,7 +12,9 @@ _WORD_NS = 2000
 
 
 class VirtualPort:
-    def __init__(self, output: "Stream", clock: "VirtualClock", stalls_ns: "list[list[int]]", timed: bool) -> None:
+    def __init__(
+        self, output: "Stream", clock: "VirtualClock", stalls_ns: "list[list[int]]", timed: bool
+    ) -> None:
         """`stalls_ns` holds the start and end of each spell in which the host does not read."""
         self._output = output
         self._clock = clock

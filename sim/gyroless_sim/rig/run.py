@@ -26,9 +26,13 @@ def run(output: "Stream") -> None:
     wired = "chip" in rig["sensors"][0]
     sensors: list[Sensor]
     if wired:
-        sensors = open_sensors(plan, VirtualMachine([ChipSocket(each) for each in rig["sensors"]], clock), clock)
+        sensors = open_sensors(
+            plan, VirtualMachine([ChipSocket(each) for each in rig["sensors"]], clock), clock
+        )
     else:
-        sensors = [IdealSensor(Tape(each["tape"]), clock, plan.settings["rate_hz"]) for each in rig["sensors"]]
+        sensors = [
+            IdealSensor(Tape(each["tape"]), clock, plan.settings["rate_hz"]) for each in rig["sensors"]
+        ]
     try:
         # An ideal board has no link to outrun, whatever the recording's rate.
         app.run(plan, sensors, clock, VirtualPort(output, clock, rig["stalls_ns"], timed=wired))

@@ -35,7 +35,10 @@ def run_program(program: str, files: dict[str, bytes], runtime: Runtime) -> Gene
     """Run a program's `main(output)` among the given files, and yield what it writes to that binary stream."""
     if runtime is Runtime.ULAB or (runtime is Runtime.MICROPYTHON and not _unix_port_has_viper()):
         # With no native emitter the decorator is a syntax error. The functions mean the same as bytecode.
-        files = {name: _VIPER_DECORATOR.sub(b"", text) if name.endswith(".py") else text for name, text in files.items()}
+        files = {
+            name: _VIPER_DECORATOR.sub(b"", text) if name.endswith(".py") else text
+            for name, text in files.items()
+        }
     command = _command(runtime, heap_bytes=_SPARE_HEAP_BYTES + 3 * sum(map(len, files.values())))
     launcher = Path(rig.__file__).with_name(_LAUNCHER).read_bytes()
     with tempfile.TemporaryDirectory(prefix="gyroless-") as folder, tempfile.TemporaryFile() as complaints:
@@ -60,7 +63,9 @@ def run_program(program: str, files: dict[str, bytes], runtime: Runtime) -> Gene
         if child.returncode:
             complaints.seek(0)
             last_lines = complaints.read().decode(errors="replace").strip().splitlines()[-3:]
-            raise GyrolessError(f"The firmware stopped on the {runtime} runtime: {' '.join(map(str.strip, last_lines))}")
+            raise GyrolessError(
+                f"The firmware stopped on the {runtime} runtime: {' '.join(map(str.strip, last_lines))}"
+            )
 
 
 def _command(runtime: Runtime, heap_bytes: int) -> list[str]:

@@ -54,15 +54,26 @@ class Pico:
             recent = (recent + data)[-2000:]
             yield data
         if _TRACEBACK in recent:
-            lines = recent[recent.rindex(_TRACEBACK) :].decode(errors="replace").split("MicroPython v")[0].splitlines()
-            raise GyrolessError(f"The firmware stopped on the emulated Pico: {' '.join(map(str.strip, lines[-3:]))}")
+            lines = (
+                recent[recent.rindex(_TRACEBACK) :]
+                .decode(errors="replace")
+                .split("MicroPython v")[0]
+                .splitlines()
+            )
+            raise GyrolessError(
+                f"The firmware stopped on the emulated Pico: {' '.join(map(str.strip, lines[-3:]))}"
+            )
 
 
 def _file_system(files: dict[str, bytes]) -> bytes:
     context = UserContext(buffsize=_FILE_BLOCKS * _FILE_BLOCK_BYTES)
     # Format 2.0 is the one that every MicroPython release can mount.
     volume = LittleFS(
-        context=context, block_size=_FILE_BLOCK_BYTES, block_count=_FILE_BLOCKS, prog_size=256, disk_version=0x20000
+        context=context,
+        block_size=_FILE_BLOCK_BYTES,
+        block_count=_FILE_BLOCKS,
+        prog_size=256,
+        disk_version=0x20000,
     )
     for name, content in files.items():
         if "/" in name:

@@ -30,7 +30,15 @@ def _installed_package() -> Path:
     package.parent.mkdir(parents=True, exist_ok=True)
     # Installed aside and then renamed, so that an interrupted or concurrent install leaves nothing half done.
     with tempfile.TemporaryDirectory(dir=package.parent) as folder:
-        command = [npm, "install", "--prefix", folder, "--ignore-scripts", "--no-audit", f"{_PACKAGE}@{_VERSION}"]
+        command = [
+            npm,
+            "install",
+            "--prefix",
+            folder,
+            "--ignore-scripts",
+            "--no-audit",
+            f"{_PACKAGE}@{_VERSION}",
+        ]
         install = subprocess.run(command, capture_output=True, text=True, check=False)
         if install.returncode:
             cause = " ".join(install.stderr.strip().splitlines()[:2])

@@ -27,13 +27,17 @@ class Fault:
 def parse_fault(text: str, board: Board) -> Fault:
     match = _PATTERN.fullmatch(text.strip())
     if not match:
-        raise GyrolessError(f"--fault takes WHAT:KIND@SECONDS, as in 1Y:stuck@0.05 or 2:dead@0.03, not {text!r}.")
+        raise GyrolessError(
+            f"--fault takes WHAT:KIND@SECONDS, as in 1Y:stuck@0.05 or 2:dead@0.03, not {text!r}."
+        )
     what, kind = match["what"].strip(), match["kind"].strip().lower()
     if kind not in KINDS:
         raise GyrolessError(f"--fault {text}: {kind!r} is not a kind of fault. Use {', '.join(KINDS)}.")
     size = None if match["size"] is None else _number(match["size"], text)
     if size is not None and (kind not in _SIZED_KINDS or abs(size) > _MAX_SIZE):
-        raise GyrolessError(f"--fault {text}: only {', '.join(_SIZED_KINDS)} take a size, of {_MAX_SIZE} at most.")
+        raise GyrolessError(
+            f"--fault {text}: only {', '.join(_SIZED_KINDS)} take a size, of {_MAX_SIZE} at most."
+        )
     return Fault(board.select([what]), board.find_sensor(what), kind, size, _number(match["time"], text))
 
 

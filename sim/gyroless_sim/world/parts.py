@@ -39,7 +39,13 @@ def draw_parts(board: Board, seed: int, tolerances: bool) -> Parts:
     offsets_m_s2 = real * random.normal(0, _OFFSET_SIGMA_G * STANDARD_GRAVITY_M_S2, channels)
     geometry = board.geometry
     if tolerances:
-        shifts_m = random.normal(0, _POSITION_SIGMA_M, (sensors, 3))[[channel.sensor for channel in board.channels]]
-        tilted = geometry.directions + np.cross(random.normal(0, _CROSS_AXIS_SIGMA, (channels, 3)), geometry.directions)
-        geometry = Geometry(geometry.positions_m + shifts_m, tilted * random.normal(1, _GAIN_SIGMA, (channels, 1)))
+        shifts_m = random.normal(0, _POSITION_SIGMA_M, (sensors, 3))[
+            [channel.sensor for channel in board.channels]
+        ]
+        tilted = geometry.directions + np.cross(
+            random.normal(0, _CROSS_AXIS_SIGMA, (channels, 3)), geometry.directions
+        )
+        geometry = Geometry(
+            geometry.positions_m + shifts_m, tilted * random.normal(1, _GAIN_SIGMA, (channels, 1))
+        )
     return Parts(clock_ratios, phases, floating_bytes, offsets_m_s2, geometry)

@@ -36,7 +36,9 @@ def write_script(body: Kinematics, excess_m_s2: Floats | None, step_s: float, re
     gravity = start / max(1.0, float(np.linalg.norm(start)) / STANDARD_GRAVITY_M_S2)
     lead_in, fade_in = _lead(body.alpha_rad_s2[0], body.omega_rad_s[0], start, gravity, step_s, rest)
     # The way back to rest is a lead-in played backwards.
-    back, fade_out = _lead(-body.alpha_rad_s2[-1], body.omega_rad_s[-1], body.accel_m_s2[-1], gravity, step_s, rest)
+    back, fade_out = _lead(
+        -body.alpha_rad_s2[-1], body.omega_rad_s[-1], body.accel_m_s2[-1], gravity, step_s, rest // 8
+    )
     whole = Kinematics(
         np.vstack([lead_in.alpha_rad_s2, body.alpha_rad_s2, -back.alpha_rad_s2[::-1]]),
         np.vstack([lead_in.omega_rad_s, body.omega_rad_s, back.omega_rad_s[::-1]]),

@@ -59,12 +59,18 @@ class TapeMaker:
         for column in self.board.channels_of(sensor):
             channel = self.board.channels[column]
             unit_m_s2 = channel.chip.count_m_s2 if self.board.is_ideal else _MILLI_G_M_S2
-            sensed = self._ideal(column, ticks) if self.board.is_ideal else self._real(column, ticks, tick_s, phase_s)
+            sensed = (
+                self._ideal(column, ticks)
+                if self.board.is_ideal
+                else self._real(column, ticks, tick_s, phase_s)
+            )
             readings[:, channel.axis] = sensed / unit_m_s2
             for fault in sorted(self.faults, key=lambda each: each.time_s):
                 if column in fault.channels and not (fault.kind == "dead" and fault.sensor is not None):
                     # The fault meets the signal of that moment, which the chip's filter has delayed.
-                    start_s = self._since_power_on_s(fault) + channel.chip.delay_periods / self.timeline.rate_hz
+                    start_s = (
+                        self._since_power_on_s(fault) + channel.chip.delay_periods / self.timeline.rate_hz
+                    )
                     axis_faults[channel.axis].append(
                         {
                             "kind": fault.kind,
@@ -90,7 +96,11 @@ class TapeMaker:
         body, geometry = self.script.kinematics, self.parts.geometry
         channel = Geometry(geometry.positions_m[[column]], geometry.directions[[column]])
         signal_m_s2 = channel.readings_m_s2(body.alpha_rad_s2, body.omega_rad_s, body.accel_m_s2)[:, 0]
-        return signal_m_s2 if self.script.excess_m_s2 is None else signal_m_s2 + self.script.excess_m_s2[:, column]
+        return (
+            signal_m_s2
+            if self.script.excess_m_s2 is None
+            else signal_m_s2 + self.script.excess_m_s2[:, column]
+        )
 
     def _ideal(self, column: int, ticks: int) -> Floats:
         rows = np.arange(ticks) - round(self.timeline.script_start_s * self.timeline.rate_hz)
@@ -106,7 +116,9 @@ class TapeMaker:
         corner_rad_s = math.pi * self.timeline.rate_hz * self.parts.clock_ratios[channel.sensor]
         analog = signal.butter(2, corner_rad_s, analog=True, output="zpk")
         sections = signal.zpk2sos(*signal.bilinear_zpk(*analog, fs=per_tick / tick_s))
-        sensed: Floats = signal.sosfilt(sections, fine - fine[0])[::per_tick] + fine[0] + self.parts.offsets_m_s2[column]
+        sensed: Floats = (
+            signal.sosfilt(sections, fine - fine[0])[::per_tick] + fine[0] + self.parts.offsets_m_s2[column]
+        )
         if self.noise:
             sigma_m_s2 = channel.chip.noise_g(self.timeline.rate_hz) * STANDARD_GRAVITY_M_S2
             sensed += np.random.default_rng([self.seed, 1, column]).normal(0, sigma_m_s2, ticks)

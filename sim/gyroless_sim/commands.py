@@ -1,0 +1,129 @@
+"""The simulator's commands, which reach the command line through an entry point."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import gyroless_sim
+from gyroless.cli import options
+from gyroless.cli.printing import say, say_summary, say_table
+
+_RuntimeOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="R", help="micropython (the default where it is installed), rp2040, ulab or cpython."
+    ),
+]
+_FaultOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="WHAT:KIND@SECONDS",
+        help="Break a channel (1Y) or a sensor (1): stuck, rail, dead, noisy, bias or gain. Repeatable.",
+    ),
+]
+_SeedOption = Annotated[int, typer.Option(metavar="N", help="Fixes the chips' noise, offsets and clocks.")]
+_NoNoiseOption = Annotated[bool, typer.Option("--no-noise", help="Leave the chips' noise out.")]
+_TolerancesOption = Annotated[
+    bool, typer.Option("--tolerances", help="Add the gain, alignment and position errors of real parts.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (demo, replay, virtual_board):
+        app.command()(command)
+
+
+def demo(
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FOLDER", help="By default, a new gyroless-demo folder."),
+    ] = None,
+    runtime: _RuntimeOption = None,
+    seed: _SeedOption = 0,
+) -> None:
+    """Replay a helmet impact through the firmware, kill a chip in the middle, and measure the error."""
+    say("Simulating a helmet impact on four ADXL375. One chip dies as the blow peaks.")
+    shown = gyroless_sim.demo(output, runtime=runtime, seed=seed)
+    result = shown.result
+    for event in result.events:
+        say(f"event at {event}")
+    say(
+        f"The firmware, on {shown.runtime}, went from subsystem {result.subsystem[0]} to {result.subsystem[-1]}. "
+        f"{100 * result.trusted.mean():.0f} % of the samples are trusted."
+    )
+    say_table(
+        ["", "True peak", "Measured peak", "Error, relative RMS"],
+        [
+            [name, f"{each.true_peak:.4g}", f"{each.measured_peak:.4g}", f"{100 * each.relative_rms:.1f} %"]
+            for name, each in shown.errors.items()
+        ],
+    )
+    for path in (shown.log_path, shown.csv_path, shown.plot_path):
+        say(f"Wrote {path}")
+
+
+def replay(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="A channel recording or a motion, as CSV.")],
+    board: options.BoardOption,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT", help="A .csv or a .glog to write.")
+    ],
+    runtime: _RuntimeOption = None,
+    fault: _FaultOption = None,
+    seed: _SeedOption = 0,
+    no_noise: _NoNoiseOption = False,
+    tolerances: _TolerancesOption = False,
+    omega0: options.Omega0Option = "0,0,0",
+    columns: options.MapOption = None,
+    units: options.UnitsOption = None,
+) -> None:
+    """Send a recording through chip models, the firmware, the wire and the decoder."""
+    from gyroless.analysis.summary import Summary
+
+    result = gyroless_sim.replay(
+        source,
+        board,
+        output=output,
+        runtime=runtime,
+        faults=fault or (),
+        seed=seed,
+        noise=not no_noise,
+        tolerances=tolerances,
+        omega0_rad_s=options.parse_vector(omega0, "--omega0"),
+        columns=options.parse_pairs(columns, "--map"),
+        units=options.parse_pairs(units, "--units"),
+    )
+    summary = Summary()
+    summary.add(result)
+    say_summary(summary, output)
+
+
+def virtual_board(
+    board: options.BoardOption,
+    source: Annotated[
+        Path | None, typer.Argument(metavar="[INPUT]", help="What to repeat. By default, the demo's impact.")
+    ] = None,
+    runtime: Annotated[str | None, typer.Option(metavar="R", help="micropython or cpython.")] = None,
+    fault: _FaultOption = None,
+    seed: _SeedOption = 0,
+    no_noise: _NoNoiseOption = False,
+    tolerances: _TolerancesOption = False,
+    omega0: options.Omega0Option = "0,0,0",
+    columns: options.MapOption = None,
+    units: options.UnitsOption = None,
+) -> None:
+    """Run the firmware in real time behind a serial port, whose name is the first line printed."""
+    gyroless_sim.virtual_board(
+        source,
+        board,
+        on_ready=say,
+        runtime=runtime,
+        faults=fault or (),
+        seed=seed,
+        noise=not no_noise,
+        tolerances=tolerances,
+        omega0_rad_s=options.parse_vector(omega0, "--omega0"),
+        columns=options.parse_pairs(columns, "--map"),
+        units=options.parse_pairs(units, "--units"),
+    )

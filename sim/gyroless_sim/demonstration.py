@@ -1,0 +1,67 @@
+"""The demo: a generated helmet impact in which one chip dies, measured against the truth."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+from gyroless.analysis.accuracy import Deviation, deviation
+from gyroless.analysis.cfc import cfc_filter
+from gyroless.board.load import load_board
+from gyroless.errors import GyrolessError
+from gyroless.result import Result
+from gyroless_sim.demo_plot import Curves, plot_against_truth
+from gyroless_sim.replaying import check_replay_output, simulate
+from gyroless_sim.runtimes import choose_runtime
+from gyroless_sim.scenario import Conditions
+from gyroless_sim.world.motions import helmet_impact
+
+_BOARD = "helmet-adxl375"
+_RATE_HZ = 3200
+_FAULT = "1:dead@0.026"
+_CFC = 180
+
+
+@dataclass(frozen=True)
+class Demo:
+    result: Result
+    runtime: str
+    # By the quantity's name and unit.
+    errors: dict[str, Deviation]
+    log_path: Path
+    csv_path: Path
+    plot_path: Path
+
+
+def demo(folder: str | Path | None = None, *, runtime: str | None = None, seed: int = 0) -> Demo:
+    """Run the demo, and leave its log, CSV and plot in `folder`: by default, a new one under the current one."""
+    chosen = choose_runtime(runtime)
+    truth = helmet_impact(_RATE_HZ)
+    assert truth.alpha_rad_s2 is not None
+    assert truth.omega_rad_s is not None
+    run = simulate(truth, load_board(_BOARD), Conditions(faults=[_FAULT], seed=seed), chosen)
+    result = run.result()
+    curves = {
+        f"α at CFC {_CFC} [rad/s²]": Curves(
+            cfc_filter(result.alpha_rad_s2, _RATE_HZ, _CFC), cfc_filter(truth.alpha_rad_s2, _RATE_HZ, _CFC)
+        ),
+        "ω [rad/s]": Curves(result.omega_rad_s, truth.omega_rad_s),
+    }
+    errors = {name: deviation(*each) for name, each in curves.items()}
+    stem = _make_folder(folder) / "impact"
+    shown = Demo(result, chosen.value, errors, *map(stem.with_suffix, (".glog", ".csv", ".png")))
+    run.save(check_replay_output(shown.log_path, truth))
+    result.to_csv(shown.csv_path)
+    plot_against_truth(result, curves, shown.plot_path)
+    return shown
+
+
+def _make_folder(wanted: str | Path | None) -> Path:
+    names = (Path("gyroless-demo" + f"-{number}" * (number > 1)) for number in itertools.count(1))
+    folder = next(name for name in names if not name.exists()) if wanted is None else Path(wanted)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise GyrolessError(
+            f"Cannot make the folder {folder}: {error.strerror}. Name another with -o."
+        ) from None
+    return folder

@@ -1,0 +1,1 @@
+"""A simulated board that runs in real time behind a port."""
