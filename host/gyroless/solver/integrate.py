@@ -7,14 +7,15 @@ from scipy.spatial.transform import Rotation
 from gyroless.signals import Floats
 
 # Keeps an unstable subsystem's numbers finite. No body that carries these sensors turns so fast.
-_OMEGA_LIMIT_RAD_S = 1e4
+OMEGA_LIMIT_RAD_S = 1e4
 
 
 def integrate(rate: Floats, step_s: float) -> Floats:
     """The running integral from zero: the trapezoid rule with its end correction."""
-    slope = np.gradient(rate, step_s, axis=0, edge_order=min(2, len(rate) - 1))
+    slope = np.asarray(np.gradient(rate, step_s, axis=0, edge_order=2 if len(rate) > 2 else 1))
     total: Floats = cumulative_trapezoid(rate, dx=step_s, axis=0, initial=0)
-    return total - step_s**2 / 12 * (slope - slope[0])
+    total -= step_s**2 / 12 * (slope - slope[0])
+    return total
 
 
 def integrate_coupled(
@@ -47,8 +48,9 @@ def integrate_coupled(
         x += (ax + 2 * (bx + cx) + dx) / 6
         y += (ay + 2 * (by + cy) + dy) / 6
         z += (az + 2 * (bz + cz) + dz) / 6
-        if not abs(x) + abs(y) + abs(z) < _OMEGA_LIMIT_RAD_S:
-            x, y, z = extra[-3:]
+        # The limit is on ω, not on its two parts: in a steady spin they grow without end and cancel.
+        if not abs(ex + x) + abs(ey + y) + abs(ez + z) < OMEGA_LIMIT_RAD_S:
+            x, y, z = _limited(ex + x) - ex, _limited(ey + y) - ey, _limited(ez + z) - ez
         extra += x, y, z
         sx, sy, sz = ex, ey, ez
     omega_rad_s: Floats = forced + np.reshape(extra, (-1, 3))
@@ -64,6 +66,11 @@ def integrate_orientation(omega_rad_s: Floats, alpha_rad_s2: Floats, step_s: flo
     )
     steps = Rotation.from_rotvec(np.vstack([np.zeros(3), turns_rad]))
     return Rotation.from_quat(_running_product(steps.as_quat()))
+
+
+def _limited(omega_rad_s: float) -> float:
+    # In this order, min and max turn NaN into the limit too.
+    return max(-OMEGA_LIMIT_RAD_S, min(OMEGA_LIMIT_RAD_S, omega_rad_s))
 
 
 def _running_product(quaternions: Floats) -> Floats:
