@@ -17,9 +17,11 @@ from gyroless.solver.fallback import Fallbacks
 from gyroless.solver.geometry import products
 from gyroless.solver.integrate import integrate, integrate_coupled, integrate_orientation
 from gyroless.solver.stability import Verdict
+from gyroless.solver.trust import count_trusted
 from gyroless.validate import check_recording, check_vector, even_step_s
 
 _WARNINGS = {
+    Verdict.STABLE: "turns too far or too fast for an error in ω to stay small",
     Verdict.UNSTABLE: "is unstable: an error in ω grows while the body turns",
     Verdict.UNOBSERVABLE: "leaves an axis unobserved, or too faint to tell from noise",
 }
@@ -45,8 +47,8 @@ def solve(
         raise GyrolessError(f"frame must be 'body' or 'lab', not {frame!r}.")
     omega0 = check_vector(omega0_rad_s, "omega0")
     point_m = check_vector(point_mm, "point") / 1000
-    lost = board.select([drop] if isinstance(drop, str) else drop)
-    dropped = [board.channel_names[channel] for channel in lost]
+    lost = board.select(drop.replace(",", " ").split() if isinstance(drop, str) else map(str, drop))
+    dropped = sorted(board.channel_names[channel] for channel in lost)
     if not isinstance(recording, ChannelRecording):
         recording = read_recording(
             recording, board.channel_names, optional=dropped, columns=columns, units=units
@@ -66,19 +68,21 @@ def solve(
     if frame == "lab":
         vectors = [np.asarray(orientation.apply(vector), dtype=np.float64) for vector in vectors]
 
-    label = subsystem_label(dropped)
-    stable = subsystem.verdict is Verdict.STABLE
-    if not stable:
-        array = f"Without {', '.join(sorted(dropped))} the array" if dropped else "This array"
-        warnings.warn(
-            f"{array} {_WARNINGS[subsystem.verdict]}. Nothing is trusted.", UntrustedWarning, stacklevel=2
-        )
+    time_s = np.asarray(recording.time_s, dtype=np.float64)
+    trusted = count_trusted(subsystem, omega, step_s)
+    reason = np.full(len(omega), "", dtype=object)
+    if trusted < len(omega):
+        reason[trusted:] = "unobservable" if subsystem.verdict is Verdict.UNOBSERVABLE else "unstable"
+        array = f"Without {', '.join(dropped)} the array" if dropped else "This array"
+        since = f" from {time_s[trusted]:.6g} s on" if trusted else ""
+        message = f"{array} {_WARNINGS[subsystem.verdict]}. Nothing is trusted{since}."
+        warnings.warn(message, UntrustedWarning, stacklevel=2)
     return Result(
-        np.asarray(recording.time_s, dtype=np.float64),
+        time_s,
         vectors[0],
         vectors[1],
         vectors[2],
-        subsystem=np.full(len(omega), label, dtype=object),
-        reason=np.full(len(omega), "" if stable else subsystem.verdict.value, dtype=object),
+        subsystem=np.full(len(omega), subsystem_label(dropped), dtype=object),
+        reason=reason,
         orientation=np.roll(orientation.as_quat(), 1, axis=1).astype(np.float64),
     )

@@ -11,6 +11,8 @@ from gyroless.solver.subsystem import Subsystem, design_subsystem
 
 # A subsystem whose α is this much noisier than the full array's magnifies gain errors as well.
 _MAX_NOISE_RATIO = 3.0
+# α and q take a channel an axis.
+_UNKNOWNS = 6
 
 
 class Fallbacks:
@@ -22,12 +24,13 @@ class Fallbacks:
         self._designs = {frozenset[int](): design_subsystem(geometry, (), point_m)}
 
     def choose(self, lost: Collection[int]) -> Subsystem:
-        """The subsystem without `lost`. It gives up one more channel where only that makes it stable."""
+        """The subsystem without `lost`. It gives up one more channel where that makes it more stable."""
         own = self._design(frozenset(lost))
-        if own.verdict is not Verdict.UNSTABLE:
+        if _rank(own) == 0 or len(self._geometry) - len(own.lost) <= _UNKNOWNS:
             return own
         smaller = (self._design(own.lost | {channel}) for channel in range(len(self._geometry)))
-        return min((each for each in smaller if each.verdict is Verdict.STABLE), key=_noise, default=own)
+        better = (each for each in smaller if _rank(each) < _rank(own))
+        return min(better, key=lambda each: (_rank(each), _noise(each)), default=own)
 
     def _design(self, lost: frozenset[int]) -> Subsystem:
         if lost not in self._designs:
@@ -37,6 +40,11 @@ class Fallbacks:
                 design = replace(design, verdict=Verdict.UNOBSERVABLE)
             self._designs[lost] = design
         return self._designs[lost]
+
+
+def _rank(subsystem: Subsystem) -> int:
+    """0 is exactly stable, 1 nearly stable, 2 not to be trusted."""
+    return int(subsystem.growth_per_rad > 0) if subsystem.verdict is Verdict.STABLE else 2
 
 
 def _noise(subsystem: Subsystem) -> float:

@@ -15,8 +15,12 @@ import numpy as np
 from gyroless.signals import Floats
 from gyroless.solver.geometry import PRODUCT_AXES
 
-# Coupling, and growth per radian turned, below this count as none: real positions are never exact.
+# Coupling below this is tolerated where it cannot be removed: measured positions are never exact.
+# What it leaves is `growth_per_rad`, which can reach its square root.
 NEGLIGIBLE = 0.05
+# Coupling, and growth per radian, below this are rounding.
+ROUNDING = 1e-6
+_SPIN_AXES = 200
 
 
 class Verdict(Enum):
@@ -25,20 +29,33 @@ class Verdict(Enum):
     UNOBSERVABLE = "unobservable"
 
 
-def is_stable(coupling: Floats) -> bool:
+def is_stable(coupling: Floats, tolerance: float = NEGLIGIBLE) -> bool:
     """Judge the three α rows of C."""
-    fed, exact = _split_directions(coupling)
+    fed, exact = _split_directions(coupling, tolerance)
     if len(fed) in (0, 3):
         return len(fed) == 0
     forms = _quadratic_forms(fed @ coupling)
-    if np.linalg.norm(_growth_terms(forms, fed, exact)) > NEGLIGIBLE:
+    if np.linalg.norm(_growth_terms(forms, fed, exact)) > tolerance:
         return False
-    return len(fed) == 1 or bool(np.linalg.eigvals(_turning(forms, fed, exact)).real.max() < NEGLIGIBLE)
+    return len(fed) == 1 or bool(np.linalg.eigvals(_turning(forms, fed, exact)).real.max() < tolerance)
 
 
-def stabilising_change(coupling: Floats, measured: Floats) -> Floats | None:
+def growth_per_rad(coupling: Floats) -> float:
+    """The exponent by which an error in ω grows per radian of steady spin about the worst axis."""
+    # A Fibonacci spiral spreads the axes evenly over a hemisphere. The other half mirrors the signs.
+    steps = np.arange(_SPIN_AXES) + 0.5
+    heights, bearings_rad = steps / _SPIN_AXES, steps * np.pi * (3 - 5**0.5)
+    radii = np.sqrt(1 - heights**2)
+    axes = np.column_stack([radii * np.cos(bearings_rad), radii * np.sin(bearings_rad), heights])
+    feedback = 2 * np.einsum("iab,nb->nia", _quadratic_forms(coupling), axes)
+    return float(np.abs(np.linalg.eigvals(feedback).real).max())
+
+
+def stabilising_change(coupling: Floats, measured: Floats, tolerance: float = NEGLIGIBLE) -> Floats | None:
     """How much of each measured product combination to add to each α row to make it stable, if any does."""
-    fed, exact = _split_directions(coupling)
+    fed, exact = _split_directions(coupling, tolerance)
+    if is_stable(coupling, tolerance):
+        return np.zeros((3, len(measured)))
     if len(fed) == 3 or len(measured) == 0:
         return None
 
@@ -62,7 +79,7 @@ def stabilising_change(coupling: Floats, measured: Floats) -> Floats | None:
     )
     for weights in (no_growth, least_stretch):
         change: Floats = fed.T @ weights.reshape(len(fed), -1)
-        if is_stable(coupling + change @ measured):
+        if is_stable(coupling + change @ measured, tolerance):
             return change
     return None
 
@@ -80,11 +97,11 @@ def _quadratic_forms(rows: Floats) -> Floats:
     return forms + forms.transpose(0, 2, 1)
 
 
-def _split_directions(coupling: Floats) -> tuple[Floats, Floats]:
+def _split_directions(coupling: Floats, tolerance: float) -> tuple[Floats, Floats]:
     directions, strengths, _ = np.linalg.svd(
         2 * _quadratic_forms(coupling).reshape(3, 9), full_matrices=False
     )
-    is_fed = strengths > NEGLIGIBLE
+    is_fed = strengths > tolerance
     return directions.T[is_fed], directions.T[~is_fed]
 
 

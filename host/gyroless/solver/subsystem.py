@@ -5,12 +5,14 @@ The 9-array, the accelerometer-only (AO) algorithm and every latent subsystem ar
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from gyroless.signals import Floats
+from gyroless.solver import stability
 from gyroless.solver.geometry import Geometry
-from gyroless.solver.stability import Verdict, is_stable, stabilising_change, truncated_inverse
+from gyroless.solver.stability import NEGLIGIBLE, ROUNDING, Verdict, stabilising_change, truncated_inverse
 
 # With the array scaled to unit size, anything seen more faintly than this would be mostly noise.
 _FAINTEST = 0.02
@@ -26,7 +28,7 @@ class Subsystem:
     verdict: Verdict
     gain: Floats
     coupling: Floats
-    # residual_gain·a + residual_coupling·s(ω) is zero for a rigid body. The rows of the first are orthonormal.
+    # residual_gain·a + residual_coupling·s(ω) is zero for a rigid body. The first has orthonormal rows.
     residual_gain: Floats
     residual_coupling: Floats
 
@@ -34,6 +36,13 @@ class Subsystem:
     def is_algebraic(self) -> bool:
         """Whether α is free of ω, and so cannot drift."""
         return bool(np.abs(self.coupling[:3]).max() < 1e-9)
+
+    @cached_property
+    def growth_per_rad(self) -> float:
+        """An error in ω grows by up to about exp(this × the angle turned). Zero if exactly stable."""
+        if stability.is_stable(self.coupling[:3], ROUNDING):
+            return 0.0
+        return stability.growth_per_rad(self.coupling[:3])
 
 
 def design_subsystem(
@@ -67,11 +76,10 @@ def design_subsystem(
     gain += ((wanted - gain @ product_terms) * _FORM_WEIGHTS**2) @ measured.T @ meters
 
     alpha_coupling = -gain[:3] @ product_terms
+    changes = (stabilising_change(alpha_coupling, measured, limit) for limit in (ROUNDING, NEGLIGIBLE))
     if len(working) - len(residuals) < 6:
         verdict = Verdict.UNOBSERVABLE
-    elif is_stable(alpha_coupling):
-        verdict = Verdict.STABLE
-    elif (change := stabilising_change(alpha_coupling, measured)) is not None:
+    elif (change := next((each for each in changes if each is not None), None)) is not None:
         gain[:3] -= change @ meters
         verdict = Verdict.STABLE
     else:
