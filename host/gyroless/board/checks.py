@@ -8,14 +8,17 @@ import numpy as np
 from gyroless.board.board import Board
 from gyroless.board.schema import BoardFile
 from gyroless.errors import GyrolessError
+from gyroless.files.labels import name_key
 from gyroless.solver.stability import Verdict
 from gyroless.solver.subsystem import design_subsystem
 
 _NAME = re.compile(r"[^\W_][\w.\-]{0,23}")
-_RESERVED_NAMES = ("time", "full")
+# Words that mean something else in a CSV file or in --units.
+_RESERVED_NAME = re.compile(r"time|full|channels|(accel|omega|alpha)[xyz]?")
 # The array's thinnest extent over its widest. Below this, noise swamps the out-of-plane terms.
 _MIN_THICKNESS = 0.05
-_MIN_SPREAD_MM = 0.5
+# No four sensors fit in less, and a vehicle's array given in metres spans no more.
+_MIN_SPAN_MM = 5.0
 _MAX_AXIS_COSINE = 0.2
 
 
@@ -23,7 +26,8 @@ def check_channels(file: BoardFile) -> None:
     sensor_names = [sensor.name or str(index) for index, sensor in enumerate(file.sensor)]
     owners: dict[str, str] = {}
     for index, sensor in enumerate(file.sensor):
-        _claim_name(sensor_names[index], f"sensor[{index}].name", owners)
+        default = "" if sensor.name else f" (by default {index})"
+        _claim_name(sensor_names[index], f"sensor[{index}].name{default}", owners)
         if len(sensor.channels) > 3:
             raise GyrolessError(f"sensor[{index}].channels has more than three. Split it into two sensors.")
         for name, direction in sensor.channels.items():
@@ -44,9 +48,9 @@ def check_geometry(board: Board) -> None:
             "position_mm: the sensors lie in one plane, or nearly. Use four or more, and move one out of "
             "the plane of the others."
         )
-    if extents_mm[0] < _MIN_SPREAD_MM:
+    if np.ptp(positions_mm, axis=0).max() < _MIN_SPAN_MM:
         raise GyrolessError(
-            "position_mm: the sensors are under a millimetre apart. Give millimetres, not metres."
+            f"position_mm: the array is under {_MIN_SPAN_MM:g} mm across. Give millimetres, not metres."
         )
     if design_subsystem(board.geometry).verdict is Verdict.UNOBSERVABLE:
         raise GyrolessError(
@@ -56,13 +60,17 @@ def check_geometry(board: Board) -> None:
 
 
 def _claim_name(name: str, key: str, owners: dict[str, str]) -> None:
-    if not _NAME.fullmatch(name) or name.casefold() in _RESERVED_NAMES:
+    if not _NAME.fullmatch(name):
         raise GyrolessError(
             f"{key}: {name!r} cannot be a name. Use up to 24 letters, digits, '_', '.' or '-', starting with "
-            "a letter or digit, and neither 'time' nor 'full'."
+            "a letter or digit."
         )
-    if owners.setdefault(name.casefold(), key) != key:
-        raise GyrolessError(f"{key} has the same name as {owners[name.casefold()]}. Rename one of them.")
+    # Names are compared as a CSV header's are.
+    folded = name_key(name)
+    if _RESERVED_NAME.fullmatch(folded):
+        raise GyrolessError(f"{key}: {name!r} has another meaning in CSV files. Rename it.")
+    if owners.setdefault(folded, key) != key:
+        raise GyrolessError(f"{key} has the same name as {owners[folded]}. Rename one of them.")
 
 
 def _check_perpendicular(channels: dict[str, list[float]], index: int) -> None:
