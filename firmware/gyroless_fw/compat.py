@@ -5,9 +5,13 @@ So buffers that viper reads hold nothing negative: signed values are stored plus
 Viper does not accept `-> None`, so its functions without a result say `-> object`.
 """
 
-__all__ = ["TYPE_CHECKING", "const", "micropython", "ptr8", "ptr16", "ptr32", "zeros"]
+__all__ = ["HAS_THUMB", "TYPE_CHECKING", "const", "filled", "micropython", "ptr8", "ptr16", "ptr32"]
 
+import sys
 from array import array
+
+# The architecture numbers of armv6m to armv7emdp.
+HAS_THUMB = 4 <= getattr(sys.implementation, "_mpy", 0) >> 10 & 15 <= 8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,9 +50,9 @@ def const(value: int) -> int:
     return value
 
 
-def zeros(typecode: str, length: int) -> "array[int]":
+def filled(typecode: str, length: int, value: int = 0) -> "array[int]":
     """An array of 16-bit ("H") or 32-bit ("I") words, made without a temporary of the same size."""
     words = array(typecode, range(length))
     for index in range(length):
-        words[index] = 0
+        words[index] = value
     return words

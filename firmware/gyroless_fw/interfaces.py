@@ -4,13 +4,13 @@ from array import array
 from collections.abc import MutableSequence
 from typing import Protocol
 
+from gyroless_fw.history import Block
+
 
 class Clock(Protocol):
-    """The `time` module, or anything with these of its functions."""
+    """The `time` module, or anything with these of its functions. Ticks wrap at 2^30, as on a board."""
 
     def ticks_us(self) -> int: ...
-    def ticks_add(self, ticks: int, delta: int, /) -> int: ...
-    def ticks_diff(self, later: int, earlier: int, /) -> int: ...
     def sleep_us(self, duration_us: int, /) -> None: ...
 
 
@@ -32,15 +32,18 @@ class Sensor(Protocol):
     def waiting(self) -> int:
         """How many samples can be read now; negative if the answer cannot be right."""
 
-    def read(self, count: int, ring: MutableSequence[int], head: int) -> bool:
-        """Put samples into a ring of 256 × 3 words from sample `head` on, as counts plus 32768.
+    def read(self, ring: MutableSequence[int], head: int) -> int:
+        """Put all that is waiting into a ring of 256 × 3 words from sample `head` on, as counts plus 32768.
 
-        Return False if any of them may be corrupt.
+        Return how many samples that was; negative if any of them may be corrupt.
         """
 
 
 class Kernel(Protocol):
     allocates: bool
 
-    def solve(self, table: int, first: int, count: int) -> None:
-        """Fill the history's motion for samples that do not wrap round its end."""
+    def select(self, table: int) -> None:
+        """Take up a table, with the offsets as they now are."""
+
+    def solve(self, block: Block, first: int, end: int) -> None:
+        """Fill part of a block's motion, going on from the sample before."""

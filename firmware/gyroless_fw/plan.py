@@ -5,7 +5,7 @@ import json
 import struct
 from array import array
 
-from gyroless_fw.compat import TYPE_CHECKING, zeros
+from gyroless_fw.compat import TYPE_CHECKING, filled
 
 if TYPE_CHECKING:
     from typing import Any
@@ -26,12 +26,12 @@ class Plan:
                 struct.unpack(HEADER, header)[2:]
             )
             # The largest first, while the heap is in one piece.
-            self.tables = zeros("H", table_bytes // 2)
+            self.tables = filled("H", table_bytes // 2)
             self.float_tables = array("f", range(float_bytes // 4))
             # For each mask of lost channels, the table to run.
-            self.table_index = zeros("H", index_bytes // 2)
+            self.table_index = filled("H", index_bytes // 2)
             # The host's account of this board, which the firmware only repeats.
-            self.description = zeros("H", description_bytes // 2)
+            self.description = filled("H", description_bytes // 2)
             settings = bytearray(settings_bytes)
             crc = 0
             for part in (settings, self.description, self.table_index, self.tables, self.float_tables):

@@ -1,6 +1,6 @@
 """Analog Devices ADXL375 on SPI: ±200 g, three axes, a FIFO of 32 samples and a free-running clock."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr8, ptr16
+from gyroless_fw.compat import HAS_THUMB, TYPE_CHECKING, const, micropython, ptr8, ptr16
 from gyroless_fw.link import wire
 
 if TYPE_CHECKING:
@@ -37,8 +37,10 @@ class Adxl375:
     shares_clock = False
 
     def __init__(self, device: "SpiDevice", rate_hz: float) -> None:
-        self._device = device
         device.reserve_bursts(_MOST_WAITING)
+        self._bursts = device.bursts
+        self._exchange = device.exchange
+        self._read_bursts = device.read_bursts
         # The chip has no reset, so whatever an earlier program may have left is overwritten.
         self._settings = (
             (_POWER_CTL, 0),
@@ -53,32 +55,33 @@ class Adxl375:
         )
 
     def start(self) -> int:
-        if self._device.exchange(_READ | _DEVID, 0) != _IDENTITY:
+        if self._exchange(_READ | _DEVID, 0) != _IDENTITY:
             return wire.CAUSE_IDENTITY
         for register, value in self._settings:
-            self._device.exchange(register, value)
-            if self._device.exchange(_READ | register, 0) != value:
+            self._exchange(register, value)
+            if self._exchange(_READ | register, 0) != value:
                 return wire.CAUSE_READ_BACK
         return 0
 
     def waiting(self) -> int:
-        count = self._device.exchange(_READ | _FIFO_STATUS, 0)
+        count = self._exchange(_READ | _FIFO_STATUS, 0)
         return count if count <= _MOST_WAITING else -1
 
-    def read(self, count: int, ring: ptr16, head: int) -> bool:
-        self._device.read_bursts(_READ | _MULTI_BYTE | _DATAX0, count, _POP_GAP_US)
-        return _decode(self._device.bursts, 0, count, ring, head) == 0
+    def read(self, ring: ptr16, head: int) -> int:
+        count = self._exchange(_READ | _FIFO_STATUS, 0)
+        if count > _MOST_WAITING:
+            return -1
+        # SPI has no acknowledge and a missing chip reads like rest, so bursts run on to echo FIFO_CTL.
+        self._read_bursts(_READ | _MULTI_BYTE | _DATAX0, count, _POP_GAP_US)
+        return -1 if _decode(self._bursts, ring, head, count) else count
 
 
 @micropython.viper
-def _decode(bursts: ptr8, at: int, count: int, ring: ptr16, head: int) -> int:
-    """Widen 13-bit codes to 16 bits, and return nonzero if a burst is corrupt.
-
-    SPI has no acknowledge and a missing chip reads like rest, so each burst runs on into FIFO_CTL as an echo.
-    """
+def decode(bursts: ptr8, ring: ptr16, head: int, count: int) -> int:
+    """Widen 13-bit codes to 16 bits, and return nonzero if a burst is corrupt."""
     corrupt = 0
-    end = count * 8
-    while at < end:
+    at = 0
+    while at < count * 8:
         x = ((bursts[at + 1] | bursts[at + 2] << 8) + 4096) & 0xFFFF
         y = ((bursts[at + 3] | bursts[at + 4] << 8) + 4096) & 0xFFFF
         z = ((bursts[at + 5] | bursts[at + 6] << 8) + 4096) & 0xFFFF
@@ -90,3 +93,9 @@ def _decode(bursts: ptr8, at: int, count: int, ring: ptr16, head: int) -> int:
         head += 1
         at += 8
     return corrupt
+
+
+if HAS_THUMB and not TYPE_CHECKING:
+    from gyroless_fw.thumb.adxl375 import decode as _decode
+else:
+    _decode = decode

@@ -15,8 +15,6 @@ class SpiDevice:
         self._bus = bus
         self._select = select
         self._clock = clock
-        self._peripheral = peripheral
-        self._cs_pin = cs_pin
         self._request = bytearray(2)
         self._reply = bytearray(2)
         self._burst_request = bytearray(BURST_BYTES)
@@ -39,7 +37,7 @@ class SpiDevice:
             view[start : start + BURST_BYTES] for start in range(0, len(view), BURST_BYTES)
         ]
 
-    def read_bursts(self, command: int, count: int, gap_us: int) -> None:
+    def read_bursts(self, command: int, count: int, gap_us: int) -> object:
         """Fill `bursts` with `count` transfers, the chip deselected for at least `gap_us` after each."""
         self._burst_request[0] = command
         for burst in range(count):

@@ -1,15 +1,22 @@
-"""SPI through the RP2040's registers, once `machine.SPI` has set the bus up. Its calls cost more than the wire."""
+"""SPI through the RP2040's registers, once `machine.SPI` has set the bus up, whose calls cost too much."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr8, ptr32
-from gyroless_fw.hal.spi import SpiDevice
+from array import array
+
+from gyroless_fw.compat import TYPE_CHECKING, const, micropython
+from gyroless_fw.hal.spi import BURST_BYTES, SpiDevice
 
 if TYPE_CHECKING:
     from typing import Any
 
-# Viper takes an address wherever it expects a buffer.
-_SPI_ADDRESSES: "Any" = (0x4003C000, 0x40040000)
-_SIO_ADDRESS: "Any" = 0xD0000000
-_TIMER_ADDRESS: "Any" = 0x40054000
+    from gyroless_fw.interfaces import Clock
+
+    # Viper's casts from an address or a buffer.
+    ptr8: Any
+    ptr32: Any
+
+_SPI_ADDRESSES = (0x4003C000, 0x40040000)
+_SIO_ADDRESS = const(0xD0000000)
+_TIMER_ADDRESS = const(0x40054000)
 
 # Word offsets.
 _SSPDR = const(2)
@@ -22,53 +29,55 @@ _BUSY = const(0x10)
 
 
 class Rp2040SpiDevice(SpiDevice):
-    def exchange(self, command: int, value: int) -> int:
-        return _exchange(_SPI_ADDRESSES[self._peripheral], _SIO_ADDRESS, self._cs_pin, command, value)
+    def __init__(self, bus: "Any", peripheral: int, select: "Any", cs_pin: int, clock: "Clock") -> None:
+        self._wires = array("I", (_SPI_ADDRESSES[peripheral], 1 << cs_pin, _SIO_ADDRESS, _TIMER_ADDRESS))
 
     def reserve_bursts(self, count: int) -> None:
-        self.bursts = bytearray(count * 8)
+        self.bursts = bytearray(count * BURST_BYTES)
 
-    def read_bursts(self, command: int, count: int, gap_us: int) -> None:
-        spi = _SPI_ADDRESSES[self._peripheral]
-        _read_bursts(spi, self.bursts, count, _SIO_ADDRESS, _TIMER_ADDRESS, self._cs_pin, command, gap_us)
-
-
-@micropython.viper
-def _exchange(spi: ptr32, sio: ptr32, cs_pin: int, command: int, value: int) -> int:
-    sio[_GPIO_OUT_CLR] = 1 << cs_pin
-    spi[_SSPDR] = command
-    spi[_SSPDR] = value
-    while spi[_SSPSR] & _BUSY:
-        pass
-    sio[_GPIO_OUT_SET] = 1 << cs_pin
-    value = spi[_SSPDR]
-    value = spi[_SSPDR]
-    return value
-
-
-@micropython.viper
-def _read_bursts(
-    spi: ptr32, bursts: ptr8, count: int, sio: ptr32, timer: ptr32, cs_pin: int, command: int, gap_us: int
-) -> object:
-    """A burst is eight bytes, which is just what each of the peripheral's FIFOs holds."""
-    select = 1 << cs_pin
-    at = 0
-    while at < count * 8:
-        sio[_GPIO_OUT_CLR] = select
+    @micropython.viper
+    def exchange(self, command: int, value: int) -> int:
+        wires = ptr32(self._wires)
+        spi = ptr32(wires[0])
+        sio = ptr32(wires[2])
+        sio[_GPIO_OUT_CLR] = wires[1]
         spi[_SSPDR] = command
-        sent = 1
-        while sent < 8:
-            spi[_SSPDR] = 0
-            sent += 1
-        end = at + 8
-        while at < end:
-            if spi[_SSPSR] & 4:  # a byte has arrived
-                bursts[at] = spi[_SSPDR]
-                at += 1
+        spi[_SSPDR] = value
         while spi[_SSPSR] & _BUSY:
             pass
-        sio[_GPIO_OUT_SET] = select
-        # One tick more than the gap, since the first may come at once.
-        start_us = timer[_TIMERAWL]
-        while timer[_TIMERAWL] - start_us <= gap_us:
-            pass
+        sio[_GPIO_OUT_SET] = wires[1]
+        value = spi[_SSPDR]
+        value = spi[_SSPDR]
+        return value
+
+    @micropython.viper
+    def read_bursts(self, command: int, count: int, gap_us: int) -> object:
+        """A burst is eight bytes, which is just what each of the peripheral's FIFOs holds."""
+        wires = ptr32(self._wires)
+        bursts = ptr8(self.bursts)
+        spi = ptr32(wires[0])
+        select = wires[1]
+        sio = ptr32(wires[2])
+        timer = ptr32(wires[3])
+        at = 0
+        while at < count * 8:
+            sio[_GPIO_OUT_CLR] = select
+            spi[_SSPDR] = command
+            sent = 1
+            while sent < 8:
+                spi[_SSPDR] = 0
+                sent += 1
+            end = at + 7
+            while at < end:
+                if spi[_SSPSR] & 4:  # a byte has arrived
+                    bursts[at] = spi[_SSPDR]
+                    at += 1
+            while spi[_SSPSR] & _BUSY:
+                pass
+            sio[_GPIO_OUT_SET] = select
+            start_us = timer[_TIMERAWL]
+            bursts[at] = spi[_SSPDR]
+            at += 1
+            # One tick more than the gap, since the first may come at once.
+            while timer[_TIMERAWL] - start_us <= gap_us:
+                pass

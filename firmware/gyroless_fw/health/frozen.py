@@ -1,101 +1,116 @@
 """Finds channels whose value has stopped changing.
 
-A noisy part never repeats itself for long, but a quiet one on a coarse converter does. So a run
-condemns a channel by itself only on an array that was seen to be noisy at rest. On any other it
-makes the channel a suspect, which the rigid-body check then convicts or not.
+A noisy part never repeats itself for long, but a quiet one on a coarse converter does. So a run condemns
+a channel by itself only if the channel used to jitter and most others still do. Otherwise it makes the
+channel a suspect, which the rigid-body check then convicts or not.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16, ptr32, zeros
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
+from gyroless_fw.health.statistics import TURNS
 from gyroless_fw.history import MAX_CHANNELS
 from gyroless_fw.link import wire
 
 if TYPE_CHECKING:
     from gyroless_fw.health.ledger import Ledger
-    from gyroless_fw.history import History
+    from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
 
-_RAW_STRIDE = const(12)
-_SUSPECT_SAMPLES = const(8)
-# A part that repeats one aligned sample in eight makes such a run about once in 10^11 samples.
-_STUCK_SAMPLES = const(24)
-_NOISY_REPEAT_RATE_Q16 = const(65536 // 8)
+_LOWEST = const(12)
+_HIGHEST = const(24)
+_TURNS = const(48)
+# After each channel's run, the check's state holds its last value and a bit for each of the last
+# blocks in which it changed: whether it jittered. Then come the settings.
+_LAST_VALUE = const(12)
+_JITTERED = const(24)
+_SAMPLES = const(36)
+_CHANNELS = const(37)
+_SUSPECT_SAMPLES = const(38)
+_JITTER_TURNS = const(39)
 _LONGEST_RUN = const(1 << 28)
 
 
 class FrozenCheck:
-    def __init__(self, plan: "Plan", history: "History", ledger: "Ledger") -> None:
-        self._history = history
+    def __init__(self, plan: "Plan", ledger: "Ledger") -> None:
         self._ledger = ledger
         self._channels = plan.channels
-        # No impact lasts this long, so a channel that stays at its rail has failed.
-        self._railed_samples: int = plan.settings["limits"]["railed_samples"]
-        self._noisy = False
-        self._repeat_rates_q16 = zeros("I", MAX_CHANNELS)
-        # For how many samples each channel has repeated its value.
-        self.runs = zeros("I", MAX_CHANNELS)
+        limits = plan.settings["limits"]
+        self._railed_samples: int = limits["railed_samples"]
+        self._stuck_samples: int = limits["stuck_samples"]
+        self._jitter_turns: int = limits["jitter_turns"]
+        # It starts with how many samples each channel has repeated its value for.
+        self.runs = filled("I", 3 * MAX_CHANNELS)
+        for setting in (plan.block_samples, plan.channels, limits["suspect_samples"], self._jitter_turns):
+            self.runs.append(setting)
         self.suspects = 0
         # Channels that have changed since the first rest.
         self.moved = 0
         self._rested = False
+        self._at_rest = False
 
-    def check(self) -> None:
-        """Look at the newest block."""
-        history = self._history
-        count = history.block_samples
-        last = history.last_sample(history.newest)
-        before = (last - count) % history.samples
-        found = _count_runs(
-            history.raw, last, before, count, self._channels, self.runs, self._repeat_rates_q16
-        )
+    def check(self, block: "Block") -> None:
+        found = _count_runs(self.runs, block.raw, block.statistics)
         if self._rested:
             self.moved |= found >> 12
-        frozen = found & 0xFFF & ~self._ledger.failed
-        clipped = history.faults[last] >> 12
-        self.suspects = frozen & ~clipped
-        if not frozen:
-            return
-        for channel in range(self._channels):
-            bit = 1 << channel
-            run = self.runs[channel]
-            if frozen & clipped & bit and run >= self._railed_samples:
-                self._ledger.condemn(bit, wire.CAUSE_RAILED, run + 1)
-            elif self.suspects & bit and self._noisy and run >= _STUCK_SAMPLES:
-                self.condemn(channel)
+        self.suspects = found & 0xFFF & ~self._ledger.failed
+        if self.suspects:
+            self._judge(block)
+        self._at_rest = False
 
     def condemn(self, channel: int) -> None:
         # A dead channel's first frozen value is already wrong, and alignment mixes it into the sample before.
         self._ledger.condemn(1 << channel, wire.CAUSE_STUCK, self.runs[channel] + 2)
 
-    def learn_noise(self) -> None:
-        """Call at rest, when only noise changes the readings."""
-        lively = 0
+    def note_rest(self) -> None:
+        self._rested = self._at_rest = True
+
+    def _judge(self, block: "Block") -> None:
+        frozen = self.suspects
+        clipped = block.faults[-1] >> 12
+        self.suspects &= ~clipped
+        jittering = 0
         for channel in range(self._channels):
-            lively += self._repeat_rates_q16[channel] < _NOISY_REPEAT_RATE_Q16
-        self._noisy = 2 * lively >= self._channels
-        self._rested = True
+            if not self._ledger.failed >> channel & 1:
+                jittering += 1 if block.statistics[TURNS + channel] >= self._jitter_turns else -1
+        for channel in range(self._channels):
+            run = self.runs[channel]
+            if not frozen >> channel & 1 or run < self._stuck_samples:
+                continue
+            if clipped >> channel & 1:
+                if run >= self._railed_samples:
+                    self._ledger.condemn(1 << channel, wire.CAUSE_RAILED, run + 2)
+            # At rest only noise moves the others, so a channel that never jittered has failed too.
+            elif jittering > 0 and (self._at_rest or self.runs[_JITTERED + channel] & 0b111):
+                self.condemn(channel)
 
 
 @micropython.viper
-def _count_runs(
-    raw: ptr16, last: int, before: int, count: int, channels: int, runs: ptr32, rates_q16: ptr32
-) -> int:
-    """Update the runs. Return the channels with a long one in bits 0-11, and those that changed in bits 12-23."""
+def _count_runs(state: ptr32, raw: ptr16, statistics: ptr32) -> int:
+    """Return the channels with a long run in bits 0-11, and those that changed in bits 12-23."""
+    channels = state[_CHANNELS]
+    last = (state[_SAMPLES] - 1) * channels
     found = 0
     for channel in range(channels):
-        at = last * _RAW_STRIDE + channel
+        at = last + channel
         value = raw[at]
-        run = 0
-        while run < count - 1 and raw[at - _RAW_STRIDE] == value:
-            at -= _RAW_STRIDE
-            run += 1
-        if run == count - 1 and raw[before * _RAW_STRIDE + channel] == value:
-            run = runs[channel]
-            if run < _LONGEST_RUN:
-                run += count
-        else:
+        if statistics[_LOWEST + channel] != statistics[_HIGHEST + channel]:
+            run = 0
+            while raw[at - channels] == value:
+                at -= channels
+                run += 1
             found |= 0x1000 << channel
-        runs[channel] = run
-        if run >= _SUSPECT_SAMPLES:
+            jittered = state[_JITTERED + channel] << 1 & 0xFF
+            if statistics[_TURNS + channel] >= state[_JITTER_TURNS]:
+                jittered |= 1
+            state[_JITTERED + channel] = jittered
+        elif value == state[_LAST_VALUE + channel]:
+            run = state[channel]
+            if run < _LONGEST_RUN:
+                run += state[_SAMPLES]
+        else:
+            run = state[_SAMPLES] - 1
+            found |= 0x1000 << channel
+        state[channel] = run
+        state[_LAST_VALUE + channel] = value
+        if run >= state[_SUSPECT_SAMPLES]:
             found |= 1 << channel
-        rates_q16[channel] += (2048 if run else 0) - (rates_q16[channel] >> 5)
     return found

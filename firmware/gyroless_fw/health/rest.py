@@ -4,15 +4,14 @@ Readings are averaged over segments. Rest is a run of segments that agree, with 
 The newest segment is never counted, because a motion may just have begun in it.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr32, zeros
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr32
 from gyroless_fw.health.vectors import distance, largest_difference
 from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO
 from gyroless_fw.solver.offsets import MAX_ROWS
 from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, weigh
 
 if TYPE_CHECKING:
-    from array import array
-
+    from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
 
@@ -35,30 +34,31 @@ class RestTracker:
         self._ceiling: int = limits["rest_ceiling"]
         self._alpha_per_residual: int = limits["alpha_per_residual"]
         self._all_channels = (1 << plan.channels) - 1
-        self._total_q8 = zeros("I", MAX_CHANNELS)
-        self._newest_q8 = zeros("I", MAX_CHANNELS)
-        self._level_q8 = zeros("I", MAX_CHANNELS)
-        self._sums = zeros("I", MAX_ROWS)
+        self._total_q8 = filled("I", MAX_CHANNELS)
+        self._newest_q8 = filled("I", MAX_CHANNELS)
+        self._level_q8 = filled("I", MAX_CHANNELS)
+        self._sums = filled("I", MAX_ROWS)
         self._blocks = 0
         self._steady = False
         self._segments = 0
         # How far the offsets may have drifted since they were taken, in 1/16 counts.
         self._allowance = self._floor
         # At rest: what the newest segment adds up to, plus MOTION_ZERO.
-        self.omega = zeros("I", 3)
+        self.omega = filled("I", 3)
 
     def interrupt(self) -> None:
         self._steady = False
 
-    def observe(self, means_q8: "array[int]", lacking: int) -> bool:
+    def observe(self, block: "Block") -> bool:
         """Take in a block. Return True if it ends a segment at rest: the offsets and `omega` are then new."""
-        working = self._all_channels & ~lacking
-        if self._steady and largest_difference(means_q8, self._newest_q8, working) > self._block_limit_q8:
+        moved = _accumulate(self._total_q8, block.statistics, self._newest_q8, self._block_limit_q8)
+        if moved & ~block.any_status:
             self._steady = False
-        _accumulate(self._total_q8, means_q8)
         self._blocks += 1
-        if self._blocks < SEGMENT_BLOCKS:
-            return False
+        return self._blocks == SEGMENT_BLOCKS and self._judge_segment(block.any_status & self._all_channels)
+
+    def _judge_segment(self, lacking: int) -> bool:
+        working = self._all_channels & ~lacking
         self._blocks = 0
         self._allowance = min(self._allowance + self._creep, self._ceiling)
 
@@ -84,7 +84,7 @@ class RestTracker:
         weigh(self._plan.tables, table + HEADER_WORDS, self._level_q8, 6 + residuals, self._sums)
         at_rest = self._offsets.sums(table)
         change = distance(self._level_q8, self._offsets.rest_q8, working) >> 4
-        limit = self._allowance + (change * self._share_q8 >> 8)
+        limit: int = self._allowance + (change * self._share_q8 >> 8)
         return (
             distance(self._sums, at_rest, (1 << residuals) - 1 << 6) > limit
             or distance(self._sums, at_rest, _ALPHA_ROWS) // self._alpha_per_residual > limit
@@ -101,9 +101,16 @@ class RestTracker:
 
 
 @micropython.viper
-def _accumulate(total: ptr32, means: ptr32) -> object:
+def _accumulate(total: ptr32, means: ptr32, level: ptr32, limit: int) -> int:
+    """Add up the means, and return the channels that are further than the limit from their level."""
+    moved = 0
     for channel in range(12):
-        total[channel] += means[channel]
+        mean = means[channel]
+        total[channel] += mean
+        mean -= level[channel]
+        if mean > limit or mean + limit < 0:
+            moved |= 1 << channel
+    return moved
 
 
 @micropython.viper

@@ -1,21 +1,24 @@
 """Checks each block's mean readings against what a rigid body could do at the integrated ω.
 
-Channels beyond six leave residuals that are zero for a rigid body. A wrong channel, or a wrong ω, shows in them.
+Channels beyond six leave residuals that are zero for a rigid body. A wrong channel or ω shows in them.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16, ptr32, zeros
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
 from gyroless_fw.health.vectors import distance
-from gyroless_fw.history import BLOCKS, MOTION_WORDS, MOTION_ZERO
-from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, ROW_WORDS, add_coupling, weigh
+from gyroless_fw.history import MAX_CHANNELS, MOTION_WORDS, MOTION_ZERO
+from gyroless_fw.inner_loops import project
+from gyroless_fw.solver import job
+from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, ROW_WORDS, add_coupling
 
 if TYPE_CHECKING:
     from gyroless_fw.health.frozen import FrozenCheck
-    from gyroless_fw.history import History
+    from gyroless_fw.history import Block, History
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
 
 _ZERO = const(1 << 29)
 _ROW_WORDS = const(20)
+_CHANNEL_MASK = const(0xFFF)
 
 
 class RigidityCheck:
@@ -23,6 +26,7 @@ class RigidityCheck:
 
     def __init__(self, plan: "Plan", history: "History", offsets: "Offsets", frozen: "FrozenCheck") -> None:
         self._plan = plan
+        self._tables = plan.tables
         self._history = history
         self._offsets = offsets
         self._frozen = frozen
@@ -32,57 +36,68 @@ class RigidityCheck:
         self._suspect_floor: int = limits["suspect_floor"]
         self._suspect_share_q8: int = limits["suspect_share_q8"]
         self._omega_bits: int = plan.settings["omega_bits"]
-        self._all_channels = (1 << plan.channels) - 1
-        self._seen = zeros("I", 6)
-        self._expected = zeros("I", 6)
-        self._matches = zeros("I", plan.channels)
-        self._levels = [0] * BLOCKS
-        # Which blocks disagree with a rigid body.
-        self.alarms = [False] * BLOCKS
+        # The middle sample's ω stands for the block's.
+        self._omega_at = plan.block_samples // 2 * MOTION_WORDS + 6
+        self._job = job.new_job(plan)
+        self._job[job.END] = 1
+        self._means = filled("H", MAX_CHANNELS)
+        self._residuals = filled("I", 6)
+        self._zeros = filled("I", 6, MOTION_ZERO)
+        self._matches = filled("I", plan.channels)
+        # The residual rows for the channels that are lacking now.
+        self._lacking = -1
+        self._working = self._rows = self._rows_at = 0
 
-    def check(self, slot: int, lacking: int) -> None:
+    def note_offsets(self) -> None:
+        self._lacking = -1
+
+    def check(self, block: "Block") -> None:
         """Judge a solved block. Where a frozen channel accounts for the residuals, condemn it."""
-        table = self._plan.table_index[lacking]
-        rows = self._plan.tables[table + RESIDUALS]
-        self.alarms[slot] = False
-        if not (rows and self._offsets.taken):
-            self._levels[slot] = 0
+        if block.any_status & _CHANNEL_MASK != self._lacking:
+            self._select(block.any_status & _CHANNEL_MASK)
+        rows = self._rows
+        if not rows:
+            block.level = 0
+            block.inconsistent = False
             return
-        at = table + HEADER_WORDS + 6 * ROW_WORDS
-        size = self._residual(slot, table, at, rows)
+        residuals = self._residuals
+        _round_means(block.statistics, self._means)
+        project(self._job, self._tables, self._means, residuals)
+        add_coupling(
+            self._tables, self._rows_at, rows, block.motion, self._omega_at, self._omega_bits, residuals, 0
+        )
+        size = distance(residuals, self._zeros, (1 << rows) - 1)
         # A block's mean hides a signal that swings within it, so the level dies away slowly.
-        level = distance(self._history.means[slot], self._offsets.rest_q8, self._all_channels & ~lacking) >> 4
-        level = self._levels[slot] = max(level, self._levels[slot - 1] * 3 >> 2)
-        self.alarms[slot] = size > self._floor + (level * self._share_q8 >> 8)
-        suspects = self._frozen.suspects & ~lacking
-        if suspects and slot == self._history.newest:
-            limit = self._suspect_floor + (level * self._suspect_share_q8 >> 8)
-            if size > limit:
-                self._convict(suspects, at, rows, size)
+        level = distance(block.statistics, self._offsets.rest_q8, self._working) >> 4
+        fading = block.older.level * 3 >> 2
+        level = block.level = level if level > fading else fading
+        block.inconsistent = size > self._floor + (level * self._share_q8 >> 8)
+        suspects = self._frozen.suspects
+        if (
+            suspects
+            and block is self._history.newest
+            and size > self._suspect_floor + (level * self._suspect_share_q8 >> 8)
+        ):
+            self._convict(suspects & self._working, size)
 
-    def _residual(self, slot: int, table: int, at: int, rows: int) -> int:
-        history = self._history
-        tables = self._plan.tables
-        weigh(tables, at, history.means[slot], rows, self._seen)
-        # Two points stand for the block's mean products.
-        count = history.block_samples
-        omega_at = (slot * count + count // 4) * MOTION_WORDS + 6
-        expected = self._expected
-        for row in range(rows):
-            expected[row] = MOTION_ZERO
-        add_coupling(tables, at, rows, history.motion, omega_at, self._omega_bits, expected, 0)
-        omega_at += (count // 2 - 1) * MOTION_WORDS
-        add_coupling(tables, at, rows, history.motion, omega_at, self._omega_bits, expected, 0)
-        _expect(expected, self._offsets.sums(table), rows)
-        return distance(self._seen, expected, (1 << rows) - 1)
+    def _select(self, lacking: int) -> None:
+        table = self._plan.table_index[lacking]
+        self._lacking = lacking
+        self._working = (1 << self._plan.channels) - 1 & ~lacking
+        self._rows = self._job[job.ROWS] = self._tables[table + RESIDUALS] if self._offsets.taken else 0
+        self._rows_at = self._job[job.ROWS_AT] = table + HEADER_WORDS + 6 * ROW_WORDS
+        at_rest = self._offsets.sums(table)
+        for row in range(self._rows):
+            self._job[job.AT_REST + row] = at_rest[6 + row]
 
-    def _convict(self, suspects: int, at: int, rows: int, size: int) -> None:
+    def _convict(self, suspects: int, size: int) -> None:
         """Condemn the suspect that matches the residuals best, unless a live channel matches better."""
         matches = self._matches
-        _match_channels(self._plan.tables, at, rows, self._seen, self._expected, size, len(matches), matches)
+        _match_channels(self._tables, self._rows_at, self._rows, self._residuals, size, len(matches), matches)
         nearly_best = 0
         for match in matches:
-            nearly_best = max(nearly_best, match - (match >> 5))
+            if match - (match >> 5) > nearly_best:
+                nearly_best = match - (match >> 5)
         runs = self._frozen.runs
         rivals = 0
         culprit = -1
@@ -97,15 +112,14 @@ class RigidityCheck:
 
 
 @micropython.viper
-def _expect(coupled_twice: ptr32, rest_sums: ptr32, rows: int) -> object:
-    """Turn two samples' couplings into what the residual rows should make of the readings."""
-    for row in range(rows):
-        coupled_twice[row] = rest_sums[row + 6] - (coupled_twice[row] - _ZERO >> 1)
+def _round_means(means_q8: ptr32, means: ptr16) -> object:
+    for channel in range(12):
+        means[channel] = means_q8[channel] + 128 >> 8
 
 
 @micropython.viper
 def _match_channels(
-    tables: ptr16, at: int, rows: int, seen: ptr32, expected: ptr32, size: int, channels: int, matches: ptr32
+    tables: ptr16, at: int, rows: int, residuals: ptr32, size: int, channels: int, matches: ptr32
 ) -> object:
     """For each channel, the square of the residuals' part along the direction in which it would push them."""
     shift = 0
@@ -116,7 +130,7 @@ def _match_channels(
         length = 0
         for row in range(rows):
             gain = tables[at + row * _ROW_WORDS + channel] - 32768 >> 3
-            along += gain * (seen[row] - expected[row] << 4 >> shift)
+            along += gain * (residuals[row] - _ZERO << 4 >> shift)
             length += gain * gain
         along >>= 12
         matches[channel] = along * along // ((length >> 12) + 1) if length >> 12 else 0

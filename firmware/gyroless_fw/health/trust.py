@@ -7,14 +7,14 @@ from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16
 from gyroless_fw.link import wire
 
 if TYPE_CHECKING:
-    from gyroless_fw.history import History
+    from gyroless_fw.history import Block
 
 _REASON_SHIFT = const(12)
 
 
 class Trust:
-    def __init__(self, history: "History") -> None:
-        self._history = history
+    def __init__(self, block_samples: int) -> None:
+        self._samples = block_samples
         self._doubt = wire.REASON_STARTING
 
     def lose_omega(self) -> None:
@@ -23,21 +23,18 @@ class Trust:
     def restore(self) -> None:
         self._doubt = 0
 
-    def judge(self, slot: int, inconsistent: bool) -> None:
-        history = self._history
-        count = history.block_samples
+    def judge(self, block: "Block", inconsistent: bool) -> None:
         reason = wire.REASON_INCONSISTENT if inconsistent else self._doubt
-        if _mark(history.status, slot * count, count, reason, wire.REASON_OMEGA_LOST):
+        if reason or block.any_status >> _REASON_SHIFT:
+            _mark(block.status, self._samples, reason, wire.REASON_OMEGA_LOST)
             self.lose_omega()
 
 
 @micropython.viper
-def _mark(status: ptr16, first: int, count: int, reason: int, aftermath: int) -> int:
-    """Give `reason` to samples without one of their own. Return nonzero if any is untrusted."""
-    for at in range(first, first + count):
-        if status[at] >> _REASON_SHIFT:
-            if not reason:
-                reason = aftermath
-        else:
+def _mark(status: ptr16, count: int, reason: int, aftermath: int) -> object:
+    """Give `reason` to samples without one of their own, or else `aftermath` once one has had its own."""
+    for at in range(count):
+        if not status[at] >> _REASON_SHIFT:
             status[at] |= reason << _REASON_SHIFT
-    return reason
+        elif not reason:
+            reason = aftermath

@@ -1,4 +1,4 @@
-"""Packs a block of the history into a frame's words."""
+"""Packs a block into a frame's words. thumb.pack is the twin."""
 
 from gyroless_fw.compat import const, micropython, ptr16, ptr32
 
@@ -7,9 +7,9 @@ _MOTION_ZERO = const(1 << 29)
 
 
 @micropython.viper
-def pack_vector(motion: ptr32, word: int, at: int, frame: ptr16, count: int) -> int:
-    """Store one vector's samples as 16-bit values that share a shift, and return the shift."""
-    first = word
+def pack_vector(motion: ptr32, first: int, target: ptr16, count: int) -> int:
+    """Store the vector that starts at each sample's word `first` as 16-bit values, and return their shift."""
+    word = first
     end = word + count * _MOTION_STRIDE
     zero = _MOTION_ZERO
     bits = 0
@@ -24,21 +24,18 @@ def pack_vector(motion: ptr32, word: int, at: int, frame: ptr16, count: int) -> 
         shift += 1
     zero -= 1 << shift >> 1
     word = first
+    at = 0
     while word < end:
-        frame[at] = motion[word] - zero >> shift & 0xFFFF
-        frame[at + 1] = motion[word + 1] - zero >> shift & 0xFFFF
-        frame[at + 2] = motion[word + 2] - zero >> shift & 0xFFFF
+        target[at] = motion[word] - zero >> shift & 0xFFFF
+        target[at + 1] = motion[word + 1] - zero >> shift & 0xFFFF
+        target[at + 2] = motion[word + 2] - zero >> shift & 0xFFFF
         word += _MOTION_STRIDE
         at += 3
     return shift
 
 
 @micropython.viper
-def copy_rows(word: int, at: int, source: ptr16, frame: ptr16, rows: int, width: int, stride: int) -> object:
-    for _ in range(rows):
-        end = at + width
-        while at < end:
-            frame[at] = source[word]
-            word += 1
-            at += 1
-        word += stride - width
+def copy_words(source: ptr16, first: int, target: ptr16, count: int) -> object:
+    while count:
+        count -= 1
+        target[count] = source[first + count]

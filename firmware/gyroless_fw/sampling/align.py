@@ -1,48 +1,36 @@
-"""Resamples one channel onto the fixed step."""
+"""Resamples a sensor's channels onto the fixed step. thumb.align is the twin."""
 
 from gyroless_fw.compat import const, micropython, ptr16, ptr32
 
-_RAW_STRIDE = const(12)
+# In a clock fit.
+_POSITION = const(0)
+_STEP = const(1)
+# In a sensor's taps, which end with an axis and a column for each channel.
+_CHANNELS = const(0)
+_RAW_STRIDE = const(1)
+_RAW_WORDS = const(2)
+_RAIL_MARGIN = const(3)
+_AXIS = const(4)
+_COLUMN = const(5)
 
 
 @micropython.viper
-def align_block(
-    ring: ptr16,
-    position: int,
-    step: int,
-    first: int,
-    count: int,
-    taps: ptr16,
-    raw: ptr16,
-    faults: ptr32,
-    means: ptr32,
-) -> object:
-    """Interpolate a sensor's channels linearly, mark clipped samples, and store the block's means.
-
-    `taps` holds the number of channels, then for each its axis, its column and its rail in counts.
-    """
-    start = position
-    mean_scale = 256 // count
-    for tap in range(taps[0]):
-        axis = taps[tap * 3 + 1]
-        column = taps[tap * 3 + 2]
-        lowest = 32769 - taps[tap * 3 + 3]
-        highest = 32767 + taps[tap * 3 + 3]
-        position = start
-        total = 0
-        word = first * _RAW_STRIDE + column
-        end = word + count * _RAW_STRIDE
+def align(ring: ptr16, fit: ptr32, taps: ptr16, raw: ptr16) -> int:
+    """Interpolate linearly into a block. Return nonzero if any reading that went into it is clipped."""
+    step = fit[_STEP]
+    stride = taps[_RAW_STRIDE]
+    margin = taps[_RAIL_MARGIN]
+    beyond = 0
+    for channel in range(taps[_CHANNELS]):
+        axis = taps[channel * 2 + _AXIS]
+        word = taps[channel * 2 + _COLUMN]
+        end = word + taps[_RAW_WORDS]
+        position = fit[_POSITION]
         while word < end:
             before = ring[(position >> 20 & 255) * 3 + axis]
             after = ring[((position >> 20) + 1 & 255) * 3 + axis]
-            fraction = position >> 6 & 0x3FFF
-            if not fraction:
-                after = before
-            if (before - lowest | highest - before | after - lowest | highest - after) < 0:
-                faults[word // _RAW_STRIDE] |= 0x1000 << column
-            before += (after - before) * fraction + 0x2000 >> 14
-            raw[word] = before
-            total += before
+            beyond |= before + margin | before - margin | after + margin | after - margin
+            raw[word] = before + ((after - before) * (position >> 6 & 0x3FFF) + 0x2000 >> 14)
             position += step
-            word += _RAW_STRIDE
-        means[column] = total * mean_scale
+            word += stride
+    return beyond >> 16 & 0xFFFF

@@ -1,69 +1,85 @@
-"""Follows one sensor's own clock, from the times at which its samples are seen to arrive."""
+"""Follows one sensor's own clock, from the times at which its samples are seen to arrive.
 
-from gyroless_fw.compat import const
+A fit is an array of words. Positions count samples round the ring of 256, with 20 bits of fraction.
+"""
 
-# Positions count the sensor's samples round its ring of 256, with 20 bits of fraction.
+from array import array
+
+from gyroless_fw.compat import const, micropython, ptr32
+
+# Where the block's first sample lies among the sensor's, and how far each sample moves that.
+_POSITION = const(0)
+_STEP = const(1)
+# Where in the ring the next sample goes.
+HEAD = const(2)
+_BLOCK_SAMPLES = const(3)
+_SHARES_CLOCK = const(4)
+_ARRIVALS = const(5)
+# How many more arrivals must be timed before the positions can be used.
+ARRIVALS_WANTED = const(6)
+# From the last arrival to the block's first sample, plus _PERIODS_ZERO.
+_PERIODS = const(7)
+
 _ONE = const(1 << 20)
 _POSITION_MASK = const((1 << 28) - 1)
 _HALF_RING = const(1 << 27)
-
+_PERIODS_ZERO = const(256)
 # Until it has this many arrivals the fit is least squares; then its gains stay, so that it follows drift.
 _MEMORY = const(16)
 _MAX_RATE_ERROR = const(_ONE // 6)
 
 
-class ClockFit:
-    def __init__(self, shares_clock: bool, block_samples: int) -> None:
-        self._shares_clock = shares_clock
-        self._block_samples = block_samples
-        # Where the next output sample lies among the sensor's, and how far each output sample moves that.
-        self.position = 0
-        self.step = _ONE
-        self._arrivals = 0
-        self._periods_since_arrival = 0
+def new_fit(shares_clock: bool, block_samples: int) -> "array[int]":
+    fit = array("I", (0, _ONE, 0, block_samples, int(shares_clock), 0, 0, _PERIODS_ZERO))
+    unlock(fit)
+    return fit
 
-    @property
-    def needs_arrivals(self) -> bool:
-        return not (self._shares_clock and self._arrivals)
 
-    @property
-    def locked(self) -> bool:
-        return self._arrivals >= 3 or not self.needs_arrivals
+def unlock(fit: "array[int]") -> None:
+    fit[_ARRIVALS] = 0
+    fit[ARRIVALS_WANTED] = 1 if fit[_SHARES_CLOCK] else 3
 
-    def unlock(self) -> None:
-        self._arrivals = 0
 
-    def advance(self) -> None:
-        self.position = (self.position + self._block_samples * self.step) & _POSITION_MASK
-        if self._periods_since_arrival < 0xFFFF:
-            self._periods_since_arrival += self._block_samples
+@micropython.viper
+def advance(fit: ptr32, samples_read: int) -> int:
+    """Move on a block. Return nonzero if the samples read so far should reach past its end, and do not."""
+    count = fit[_BLOCK_SAMPLES]
+    fit[_POSITION] = fit[_POSITION] + count * fit[_STEP] & _POSITION_MASK
+    fit[HEAD] = fit[HEAD] + samples_read & 255
+    if fit[_PERIODS] < 0xFFFF:
+        fit[_PERIODS] += count
+    spare = (fit[HEAD] - 1 << 20) - fit[_POSITION] - (count - 1) * fit[_STEP] - 1
+    return 0 if fit[ARRIVALS_WANTED] else spare & _HALF_RING
 
-    def covers_block(self, samples_read: int) -> bool:
-        """Whether the next block's last sample has a neighbour on each side."""
-        last = self.position + (self._block_samples - 1) * self.step
-        return 0 < ((samples_read - 1 << 20) - last) & _POSITION_MASK < _HALF_RING
 
-    def position_at(self, periods_q10: int) -> int:
-        return self.position + (periods_q10 << 10) + (periods_q10 * (self.step - _ONE >> 6) >> 4)
+@micropython.viper
+def observe(fit: ptr32, samples_waiting: int, periods_q10: int) -> int:
+    """Take in that a sample joined those waiting, this long after the block's first one.
 
-    def observe(self, sample: int, periods_q10: int) -> bool:
-        """Take in that `sample` arrived at the given time. Return False if no steady clock could do that."""
-        error = ((sample << 20) - self.position_at(periods_q10) + _HALF_RING & _POSITION_MASK) - _HALF_RING
-        if self._shares_clock:
-            error = error + _ONE // 2 >> 20 << 20
-        elif self.locked and abs(error) > _ONE // 2:
-            return False
-        count = self._arrivals = min(self._arrivals + 1, _MEMORY)
-        weight = count * (count + 1) // 2
-        correction = error // weight * (2 * count - 1)
-        if count > 1:
-            periods = max(1, self._periods_since_arrival + (periods_q10 >> 10))
-            change = error * 3 // (weight * periods)
-            if abs(self.step + change - _ONE) > _MAX_RATE_ERROR:
-                return False
-            self.step += change
-            # The position belongs to the next output sample, not to this arrival, so the new step moves it.
-            correction -= (periods_q10 >> 6) * change >> 4
-        self.position = (self.position + correction) & _POSITION_MASK
-        self._periods_since_arrival = -(periods_q10 >> 10)
-        return True
+    Return nonzero if no steady clock could do that.
+    """
+    expected = fit[_POSITION] + (periods_q10 << 10) + (periods_q10 * (fit[_STEP] - _ONE >> 6) >> 4)
+    error = ((fit[HEAD] + samples_waiting << 20) - expected + _HALF_RING & _POSITION_MASK) - _HALF_RING
+    if fit[_SHARES_CLOCK]:
+        error = error + _ONE // 2 >> 20 << 20
+    elif not fit[ARRIVALS_WANTED] and (error > _ONE // 2 or error + _ONE // 2 < 0):
+        return 1
+    if fit[_ARRIVALS] < _MEMORY:
+        fit[_ARRIVALS] += 1
+    count = fit[_ARRIVALS]
+    weight = count * (count + 1) >> 1
+    correction = error // weight * (2 * count - 1)
+    periods = fit[_PERIODS] - _PERIODS_ZERO + (periods_q10 >> 10)
+    if count > 1 and periods > 0:
+        change = error * 3 // (weight * periods)
+        step = fit[_STEP] + change
+        if step > _ONE + _MAX_RATE_ERROR or step < _ONE - _MAX_RATE_ERROR:
+            return 1
+        fit[_STEP] = step
+        # The position belongs to the block's first sample, not to this arrival, so the new step moves it.
+        correction -= (periods_q10 >> 6) * change >> 4
+    fit[_POSITION] = fit[_POSITION] + correction & _POSITION_MASK
+    fit[_PERIODS] = _PERIODS_ZERO - (periods_q10 >> 10)
+    if fit[ARRIVALS_WANTED]:
+        fit[ARRIVALS_WANTED] -= 1
+    return 0

@@ -1,53 +1,78 @@
 """The fixed step: when each block of output samples falls on the processor's clock."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const
+from array import array
+
+from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr32
 
 if TYPE_CHECKING:
     from gyroless_fw.interfaces import Clock
     from gyroless_fw.plan import Plan
 
-# The most that stays a small integer on a board.
-_COUNTER_MASK = const(0x3FFFFFFF)
+# Ticks wrap here, and so do the counters: it is the most that stays a small integer on a board.
+TICKS_MASK = const(0x3FFFFFFF)
+_HALF_TICKS = const(0x20000000)
+
+# The words of a grid's state: the current block and the time of its first sample, the time slept,
+# and the plan's timing.
+BLOCK = const(0)
+_FIRST_TICKS = const(1)
+_FRACTION_Q24 = const(2)
+IDLE_US = const(3)
+_BLOCK_US = const(4)
+_BLOCK_FRACTION_Q24 = const(5)
+_DUE_US = const(6)
+_PERIOD_SCALED = const(7)
+_PERIOD_SHIFT = const(8)
+_TIMING = ("block_us", "block_fraction_q24", "due_us", "period_scaled", "period_shift")
 
 
 class Grid:
     def __init__(self, plan: "Plan", clock: "Clock") -> None:
         timing = plan.settings["timing"]
-        self._clock = clock
-        self._block_us: int = timing["block_us"]
-        self._block_fraction_q24: int = timing["block_fraction_q24"]
-        self._due_us: int = timing["due_us"]
-        self._period_scaled: int = timing["period_scaled"]
-        self._period_shift: int = timing["period_shift"]
-        self.period_us = self._period_scaled >> self._period_shift
+        self.ticks_us = clock.ticks_us
+        self._sleep_us = clock.sleep_us
+        self.period_us: int = timing["period_scaled"] >> timing["period_shift"]
+        # The time of block 0's first sample.
         self.epoch_ticks = clock.ticks_us()
-        # The next block's number, and the time of its first sample.
-        self.block = 0
-        self._first_ticks = self.epoch_ticks
-        self._fraction_q24 = 0
-        self.idle_us = 0
+        self.state = array("I", [0, self.epoch_ticks, 0, 0] + [timing[name] for name in _TIMING])
 
     def wait(self) -> int:
-        """Sleep until the next block's samples exist. Return how late this call already was, in µs."""
-        late_us = self.late_us()
-        self.sleep(-late_us)
+        """Move on a block, and sleep until its samples exist. Return how late the call was, in µs."""
+        _advance(self.state)
+        late_us = _late_us(self.state, self.ticks_us())
+        if late_us < 0:
+            _count_idle(self.state, late_us)
+            self._sleep_us(-late_us)
         return late_us
 
     def late_us(self) -> int:
-        return self._clock.ticks_diff(self._clock.ticks_us(), self._first_ticks) - self._due_us
+        return _late_us(self.state, self.ticks_us())
 
-    def sleep(self, duration_us: int) -> None:
-        if duration_us > 0:
-            self.idle_us = (self.idle_us + duration_us) & _COUNTER_MASK
-            self._clock.sleep_us(duration_us)
+    def skip_to_present(self) -> None:
+        """Make the current block the last whose samples exist."""
+        while self.late_us() > self.state[_BLOCK_US]:
+            _advance(self.state)
 
-    def advance(self) -> None:
-        fraction_q24 = self._fraction_q24 + self._block_fraction_q24
-        self._fraction_q24 = fraction_q24 & 0xFFFFFF
-        self._first_ticks = self._clock.ticks_add(self._first_ticks, self._block_us + (fraction_q24 >> 24))
-        self.block = (self.block + 1) & _COUNTER_MASK
 
-    def periods_q10(self, ticks: int) -> int:
-        """How far a nearby time lies after the next block's first sample, in 1/1024 sample periods."""
-        offset_us = self._clock.ticks_diff(ticks, self._first_ticks)
-        return (offset_us << 10 + self._period_shift) // self._period_scaled
+@micropython.viper
+def periods_q10(state: ptr32, ticks: int) -> int:
+    """How far a time lies after the current block's first sample, in 1/1024 periods, up to 256 periods."""
+    return ((ticks - state[_FIRST_TICKS] & TICKS_MASK) << 10 + state[_PERIOD_SHIFT]) // state[_PERIOD_SCALED]
+
+
+@micropython.viper
+def _advance(state: ptr32) -> object:
+    fraction_q24 = state[_FRACTION_Q24] + state[_BLOCK_FRACTION_Q24]
+    state[_FRACTION_Q24] = fraction_q24 & 0xFFFFFF
+    state[_FIRST_TICKS] = state[_FIRST_TICKS] + state[_BLOCK_US] + (fraction_q24 >> 24) & TICKS_MASK
+    state[BLOCK] = state[BLOCK] + 1 & TICKS_MASK
+
+
+@micropython.viper
+def _late_us(state: ptr32, ticks: int) -> int:
+    return (ticks - state[_FIRST_TICKS] - state[_DUE_US] + _HALF_TICKS & TICKS_MASK) - _HALF_TICKS
+
+
+@micropython.viper
+def _count_idle(state: ptr32, late_us: int) -> object:
+    state[IDLE_US] = state[IDLE_US] - late_us & TICKS_MASK

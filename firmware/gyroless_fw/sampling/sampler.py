@@ -1,13 +1,17 @@
 """Paces the loop, and fills the history with aligned blocks."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr32
+from gyroless_fw.compat import TYPE_CHECKING, const
+from gyroless_fw.inner_loops import align
 from gyroless_fw.link import wire
+from gyroless_fw.sampling.clock_fit import ARRIVALS_WANTED, HEAD, advance, unlock
+from gyroless_fw.sampling.grid import BLOCK
 from gyroless_fw.sampling.track import Track
+from gyroless_fw.words import fill_words
 
 if TYPE_CHECKING:
     from gyroless_fw.health.ledger import Ledger
-    from gyroless_fw.history import History
-    from gyroless_fw.interfaces import Clock, Sensor
+    from gyroless_fw.history import Block, History
+    from gyroless_fw.interfaces import Sensor
     from gyroless_fw.plan import Plan
     from gyroless_fw.sampling.grid import Grid
 
@@ -16,14 +20,18 @@ _MAX_LOCK_ROUNDS = const(10)
 
 
 class Sampler:
-    def __init__(self, plan: "Plan", sensors: "list[Sensor]", clock: "Clock", grid: "Grid") -> None:
-        self._clock = clock
+    def __init__(
+        self, plan: "Plan", sensors: "list[Sensor]", grid: "Grid", history: "History", ledger: "Ledger"
+    ) -> None:
         self._grid = grid
+        self._history = history
+        self._ledger = ledger
         self._tracks = [
-            Track(sensor, wires["taps"], plan.block_samples)
-            for sensor, wires in zip(sensors, plan.settings["sensors"])
+            Track(sensor, wires, plan) for sensor, wires in zip(sensors, plan.settings["sensors"])
         ]
-        self._turn = 0
+        self._track_count = len(self._tracks)
+        # The channels of the sensors that have failed.
+        self._failed = 0
         # A FIFO can fill only if the loop is this late, even when its chip runs fast.
         spare_samples = min(sensor.capacity for sensor in sensors) * 3 // 4 - plan.block_samples
         self._slack_us = spare_samples * grid.period_us
@@ -32,66 +40,75 @@ class Sampler:
         """Skip to the present and lock onto every sensor's clock. No samples come out meanwhile."""
         locked = False
         while not locked:
-            while self._grid.late_us() > 0:
-                self._grid.advance()
+            self._grid.skip_to_present()
             for track in self._tracks:
-                track.fit.unlock()
+                unlock(track.fit)
                 if not track.cause:
-                    track.drain()
+                    track.read(track.ring, 0)
             locked = self._lock()
 
-    def collect(self) -> bool:
-        """Wait for the next block and drain the FIFOs. Return False if the loop fell behind and lost samples."""
-        if self._grid.wait() > 2 * self._slack_us:
+    def next_block(self) -> "Block | None":
+        """Wait for a block and make it the history's newest. None if the loop fell behind and lost samples."""
+        history = self._history
+        ledger = self._ledger
+        block = history.newest.newer
+        fill_words(block.faults, history.block_samples, ledger.failed)
+        if not self._collect(block):
+            return None
+        history.newest = ledger.stale = block
+        if self._failed & ~ledger.failed:
+            self._report_failures()
+        return block
+
+    def _collect(self, block: "Block") -> bool:
+        grid = self._grid
+        if grid.wait() > 2 * self._slack_us:
             return False
+        number = block.number = grid.state[BLOCK]
+        raw = block.raw
         for track in self._tracks:
-            if not track.cause and not track.drain():
-                if self._grid.late_us() > self._slack_us:
-                    return False
-                track.cause = wire.CAUSE_CLOCK
+            ring = track.ring
+            fit = track.fit
+            if not track.cause:
+                count = track.read(ring, fit[HEAD])
+                if advance(fit, count) or not 0 <= count < track.capacity:
+                    if count >= track.capacity and grid.late_us() > self._slack_us:
+                        return False
+                    track.fail(_cause(count, track.capacity))
+            if track.cause:
+                self._failed |= track.channel_mask
+            if align(ring, fit, track.taps, raw):
+                track.mark_clipped(block)
+        track = self._tracks[number % self._track_count]
+        if not track.cause and (not track.shares_clock or track.fit[ARRIVALS_WANTED]):
+            track.time_arrival(grid)
         return True
 
-    def fill(self, history: "History", ledger: "Ledger") -> None:
-        """Make the collected samples the history's newest block, and report sensors that have failed."""
-        slot = history.open_block()
-        _fill(history.faults, slot * history.block_samples, history.block_samples, ledger.failed)
+    def _report_failures(self) -> None:
         for track in self._tracks:
-            if not track.cause:
-                track.align(history, slot)
-        self._advance()
-        for track in self._tracks:
-            if track.cause and track.channel_mask & ~ledger.failed:
+            if track.cause and track.channel_mask & ~self._ledger.failed:
                 # A slipped clock may have been wrong since it was last timed, a round ago.
-                blocks = len(self._tracks) + 1 if track.cause == wire.CAUSE_CLOCK else 1
-                ledger.condemn(track.channel_mask, track.cause, blocks * history.block_samples)
+                blocks = self._track_count + 1 if track.cause == wire.CAUSE_CLOCK else 1
+                self._ledger.condemn(track.channel_mask, track.cause, blocks * self._history.block_samples)
 
     def _lock(self) -> bool:
         """Time arrivals until every clock is known. Return False if the loop fell behind first."""
-        for _ in range(_MAX_LOCK_ROUNDS * len(self._tracks)):
-            if not self.collect():
+        for _ in range(_MAX_LOCK_ROUNDS * self._track_count):
+            if not self._collect(self._history.newest.newer):
                 return False
-            self._advance()
-            unlocked = 0
+            wanted = 0
             for track in self._tracks:
-                unlocked += not (track.cause or track.fit.locked)
-            if not unlocked:
+                wanted += 0 if track.cause else track.fit[ARRIVALS_WANTED]
+            if not wanted:
                 return True
         for track in self._tracks:
-            if not (track.cause or track.fit.locked):
-                track.cause = wire.CAUSE_SILENT
+            if not track.cause and track.fit[ARRIVALS_WANTED]:
+                track.fail(wire.CAUSE_SILENT)
         return True
 
-    def _advance(self) -> None:
-        self._grid.advance()
-        for track in self._tracks:
-            track.fit.advance()
-        self._turn = (self._turn + 1) % len(self._tracks)
-        track = self._tracks[self._turn]
-        if not track.cause and track.fit.needs_arrivals:
-            track.time_arrival(self._grid, self._clock)
 
-
-@micropython.viper
-def _fill(words: ptr32, first: int, count: int, value: int) -> object:
-    for word in range(first, first + count):
-        words[word] = value
+def _cause(count: int, capacity: int) -> int:
+    """Why a sensor that gave this many samples, on time, cannot be used."""
+    if count < 0:
+        return wire.CAUSE_BUS
+    return wire.CAUSE_CLOCK if count >= capacity else wire.CAUSE_SILENT

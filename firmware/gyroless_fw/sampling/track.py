@@ -2,72 +2,84 @@
 
 from array import array
 
-from gyroless_fw.compat import TYPE_CHECKING, const, zeros
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
+from gyroless_fw.history import RAW_ZERO
 from gyroless_fw.link import wire
-from gyroless_fw.sampling.align import align_block
-from gyroless_fw.sampling.clock_fit import ClockFit
+from gyroless_fw.sampling import clock_fit
+from gyroless_fw.sampling.grid import TICKS_MASK, periods_q10
+from gyroless_fw.words import fill_halfwords
 
 if TYPE_CHECKING:
-    from gyroless_fw.history import History
-    from gyroless_fw.interfaces import Clock, Sensor
+    from typing import Any
+
+    from gyroless_fw.history import Block
+    from gyroless_fw.interfaces import Sensor
+    from gyroless_fw.plan import Plan
     from gyroless_fw.sampling.grid import Grid
 
-_RING_SAMPLES = const(256)
+_RING_WORDS = const(256 * 3)
 
 
 class Track:
-    def __init__(self, sensor: "Sensor", taps: "list[list[int]]", block_samples: int) -> None:
-        self.sensor = sensor
-        self.fit = ClockFit(sensor.shares_clock, block_samples)
-        self.channel_mask = sum(1 << tap[1] for tap in taps)
-        self._taps = array("H", [len(taps)] + [number for tap in taps for number in tap])
-        self._ring = zeros("H", _RING_SAMPLES * 3)
-        self._head = 0
+    def __init__(self, sensor: "Sensor", wires: "dict[str, Any]", plan: "Plan") -> None:
+        self.read = sensor.read
+        self._waiting = sensor.waiting
+        self.capacity = sensor.capacity
+        self.shares_clock = sensor.shares_clock
+        self.ring = filled("H", _RING_WORDS, RAW_ZERO)
+        self.fit = clock_fit.new_fit(sensor.shares_clock, plan.block_samples)
+        self._samples = plan.block_samples
+        self._outputs: list[list[int]] = wires["outputs"]
+        self._rail_margin: int = RAW_ZERO - wires["rail_counts"]
+        self.channel_mask = sum(1 << column for _, column in self._outputs)
+        # As sampling.align lays them out.
+        layout = [len(self._outputs), plan.channels, plan.channels * plan.block_samples, self._rail_margin]
+        self.taps = array("H", layout + [number for output in self._outputs for number in output])
         # Why the sensor has failed, or 0.
         self.cause = sensor.start()
 
-    def drain(self) -> bool:
-        """Read all that is waiting. Return False if the FIFO was full, and so may have lost samples."""
-        count = self.sensor.waiting()
-        if count < 0 or not self.sensor.read(count, self._ring, self._head):
-            self.cause = wire.CAUSE_BUS
-            return True
-        self._head = (self._head + count) % _RING_SAMPLES
-        return count < self.sensor.capacity
+    def fail(self, cause: int) -> None:
+        """From now on its channels read zero."""
+        self.cause = cause
+        fill_halfwords(self.ring, _RING_WORDS, RAW_ZERO)
 
-    def align(self, history: "History", slot: int) -> None:
-        fit = self.fit
-        if not fit.covers_block(self._head):
-            self.cause = wire.CAUSE_SILENT
-            return
-        count = history.block_samples
-        means = history.means[slot]
-        align_block(
-            self._ring,
-            fit.position,
-            fit.step,
-            slot * count,
-            count,
-            self._taps,
-            history.raw,
-            history.faults,
-            means,
-        )
+    def mark_clipped(self, block: "Block") -> None:
+        for axis, column in self._outputs:
+            _mark_clipped(
+                self.ring, self.fit, axis, self._rail_margin, block.faults, self._samples, 0x1000 << column
+            )
 
-    def time_arrival(self, grid: "Grid", clock: "Clock") -> None:
+    def time_arrival(self, grid: "Grid") -> None:
         """Poll until the next sample arrives. This needs no data-ready wire, and takes one period at most."""
-        sensor = self.sensor
-        earlier = first = clock.ticks_us()
-        before = count = sensor.waiting()
-        began = clock.ticks_us()
-        while count >= 0 and clock.ticks_diff(earlier, first) < 2 * grid.period_us:
-            count = sensor.waiting()
-            ended = clock.ticks_us()
-            if count > before:
-                # It came between the middles of two polls. If they were interrupted, that says too little.
-                sharp = count == before + 1 and clock.ticks_diff(ended, earlier) < grid.period_us // 2
-                if sharp and not self.fit.observe(self._head + before, grid.periods_q10(began)):
-                    self.cause = wire.CAUSE_CLOCK
+        waiting = self._waiting
+        ticks_us = grid.ticks_us
+        period_us = grid.period_us
+        earlier = first = ticks_us()
+        before = waiting()
+        began = ticks_us()
+        count = waiting()
+        while count == before:
+            if (began - first) & TICKS_MASK > 2 * period_us:
                 return
             earlier = began
-            began = ended
+            began = ticks_us()
+            count = waiting()
+        # It came between the middles of two polls. If they were interrupted, that says too little.
+        sharp = (ticks_us() - earlier) & TICKS_MASK < period_us >> 1
+        arrived = before >= 0 and count == before + 1
+        if sharp and arrived and clock_fit.observe(self.fit, before, periods_q10(grid.state, began)):
+            self.fail(wire.CAUSE_CLOCK)
+
+
+@micropython.viper
+def _mark_clipped(
+    ring: ptr16, fit: ptr32, axis: int, margin: int, faults: ptr32, count: int, bit: int
+) -> object:
+    """Mark the samples that a clipped reading has any share in."""
+    position = fit[0]
+    for sample in range(count):
+        before = ring[(position >> 20 & 255) * 3 + axis]
+        after = ring[((position >> 20) + 1 & 255) * 3 + axis] if position >> 6 & 0x3FFF else before
+        if (before + margin | before - margin | after + margin | after - margin) >> 16:
+            faults[sample] |= bit
+        position += fit[1]

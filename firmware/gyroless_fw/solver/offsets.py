@@ -4,7 +4,7 @@ At rest every point of a body reads the same vector, so this shows how the chann
 which is all that α and ω need. What they have in common cannot be told from gravity, and stays in q.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, zeros
+from gyroless_fw.compat import TYPE_CHECKING, filled
 from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, RAW_ZERO
 from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, weigh
 
@@ -20,14 +20,10 @@ class Offsets:
     def __init__(self, tables: "array[int]") -> None:
         self._tables = tables
         self.taken = False
-        self.rest_q8 = zeros("I", MAX_CHANNELS)
-        for channel in range(MAX_CHANNELS):
-            self.rest_q8[channel] = RAW_ZERO << 8
+        self.rest_q8 = filled("I", MAX_CHANNELS, RAW_ZERO << 8)
         # α and q at rest, plus MOTION_ZERO.
-        self.rest_motion = zeros("I", 6)
-        for row in range(6):
-            self.rest_motion[row] = MOTION_ZERO
-        self._sums = zeros("I", MAX_ROWS)
+        self.rest_motion = filled("I", 6, MOTION_ZERO)
+        self._sums = filled("I", MAX_ROWS)
         self._sums_table = -1
 
     def sums(self, table: int) -> "array[int]":

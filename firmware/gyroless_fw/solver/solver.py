@@ -9,7 +9,7 @@ from gyroless_fw.solver.tables import REASON
 if TYPE_CHECKING:
     from array import array
 
-    from gyroless_fw.history import History
+    from gyroless_fw.history import Block
     from gyroless_fw.interfaces import Kernel
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
@@ -17,60 +17,68 @@ if TYPE_CHECKING:
 _CHANNEL_MASK = const(0xFFF)
 
 
-def make_kernel(plan: "Plan", history: "History", offsets: "Offsets") -> "Kernel":
+def make_kernel(plan: "Plan", offsets: "Offsets") -> "Kernel":
     if plan.settings["kernel"] == "fixed":
-        return FixedKernel(plan, history, offsets)
+        return FixedKernel(plan, offsets)
     # Imported only here: stock MicroPython has no ulab.
     from gyroless_fw.solver.float_bridge import FloatKernel
 
-    return FloatKernel(plan, history, offsets)
+    return FloatKernel(plan, offsets)
 
 
 class Solver:
-    def __init__(self, plan: "Plan", history: "History", offsets: "Offsets") -> None:
-        self._tables = plan.tables
-        self._table_index = plan.table_index
-        self._history = history
-        self._omega_limit: int = (1 << plan.settings["omega_bits"]) - 1
-        self.kernel = make_kernel(plan, history, offsets)
+    def __init__(self, plan: "Plan", offsets: "Offsets") -> None:
+        self._plan = plan
+        self._samples = plan.block_samples
+        self.kernel = make_kernel(plan, offsets)
+        self._run_kernel = self.kernel.solve
+        # The faults that the kernel is set up for, and the status word that goes with them.
+        self._faults = -1
+        self._status = 0
 
-    def solve(self, slot: int) -> int:
-        """Solve a block, or solve it again. Return the channels that any of its samples lacks."""
-        history = self._history
-        first = slot * history.block_samples
-        end = first + history.block_samples
-        lacking = 0
-        while first < end:
-            faults = history.faults[first]
-            failed = faults & _CHANNEL_MASK
-            lost = failed | faults >> 12
-            table = self._table_index[lost]
-            reason = self._tables[table + REASON]
-            if reason and lost != failed:
-                # Too many are clipped to do without. Their readings are still nearer the truth than none.
-                table = self._table_index[failed]
-                reason = wire.REASON_CLIPPED
-            count = _mark_run(history.faults, first, history.status, end, lost | reason << wire.REASON_SHIFT)
-            self.kernel.solve(table, first, count)
-            lacking |= lost
-            first += count
-        return lacking
+    def solve(self, block: "Block") -> None:
+        """Solve a block, or solve it again."""
+        faults = block.faults
+        count = self._samples
+        first = any_status = 0
+        while first < count:
+            if faults[first] != self._faults:
+                self._select(faults[first])
+            end = _mark_run(faults, first, block.status, count, self._status)
+            self._run_kernel(block, first, end)
+            any_status |= self._status
+            first = end
+        block.any_status = any_status
 
-    def restart(self, slot: int, omega: "array[int]") -> None:
-        """Integrate on from this ω (plus MOTION_ZERO) and no α, after the given block."""
-        motion = self._history.motion
-        at = self._history.last_sample(slot) * MOTION_WORDS
-        limit = self._omega_limit
+    def restart(self, block: "Block", omega: "array[int]") -> None:
+        """After this block, use the new offsets, and go on from this ω (plus MOTION_ZERO) and no α."""
+        self._faults = -1
+        at = (self._samples - 1) * MOTION_WORDS
+        limit = (1 << self._plan.settings["omega_bits"]) - 1
         for axis in range(3):
-            motion[at + axis] = MOTION_ZERO
-            motion[at + 6 + axis] = MOTION_ZERO + max(-limit, min(omega[axis] - MOTION_ZERO, limit))
+            block.motion[at + axis] = MOTION_ZERO
+            block.motion[at + 6 + axis] = MOTION_ZERO + max(-limit, min(omega[axis] - MOTION_ZERO, limit))
+
+    def _select(self, faults: int) -> None:
+        plan = self._plan
+        failed = faults & _CHANNEL_MASK
+        lost = failed | faults >> 12
+        table = plan.table_index[lost]
+        reason = plan.tables[table + REASON]
+        if reason and lost != failed:
+            # Too many are clipped to do without. Their readings are still nearer the truth than none.
+            table = plan.table_index[failed]
+            reason = wire.REASON_CLIPPED
+        self._faults = faults
+        self._status = lost | reason << wire.REASON_SHIFT
+        self.kernel.select(table)
 
 
 @micropython.viper
-def _mark_run(faults: ptr32, at: int, status: ptr16, end: int, word: int) -> int:
-    """Set the status of the samples from `at` that share its faults, and return how many they are."""
-    first = at
-    while at < end and faults[at] == faults[first]:
+def _mark_run(faults: ptr32, at: int, status: ptr16, count: int, word: int) -> int:
+    """Set the status of the samples from `at` that share its faults, and return where they end."""
+    shared = faults[at]
+    while at < count and faults[at] == shared:
         status[at] = word
         at += 1
-    return at - first
+    return at

@@ -41,7 +41,7 @@ def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = 
     """`rate_hz` is for a board with no chips; `kernel` overrides the board file's."""
     rate_hz = _check_board(board, board.file.rate_hz or rate_hz)
     kernel = kernel or board.file.kernel
-    block_samples = 2 ** min(6, max(2, round(math.log2(_BLOCK_S * rate_hz))))
+    block_samples = 2 ** min(6, max(3, round(math.log2(_BLOCK_S * rate_hz))))
     subsystems = choose_subsystems(board)
     units = choose_units(board, subsystems, rate_hz)
     tables = [encode_table(subsystem, units, number) for number, subsystem in enumerate(subsystems)]
@@ -106,7 +106,7 @@ def _check_board(board: Board, rate_hz: float | None) -> float:
 def _timing(rate_hz: float, block_samples: int) -> dict[str, int]:
     period_us = 1e6 / rate_hz
     block_us, fraction_q24 = divmod(round(block_samples * period_us * 2**24), 2**24)
-    # 13 bits of the period leave room for 128 periods in a small integer.
+    # 13 bits of the period leave room for 256 periods in a word.
     period_shift = max(0, 12 - math.floor(math.log2(period_us)))
     return {
         "block_us": block_us,
@@ -121,10 +121,8 @@ def _sensor(board: Board, index: int) -> dict[str, Any]:
     sensor = board.file.sensor[index]
     columns = board.channels_of(index)
     entry: dict[str, Any] = {
-        "taps": [
-            [board.channels[column].axis, column, board.channels[column].chip.rail_counts]
-            for column in columns
-        ]
+        "outputs": [[board.channels[column].axis, column] for column in columns],
+        "rail_counts": board.channels[columns[0]].chip.rail_counts,
     }
     if sensor.bus is not None:
         bus = board.file.bus[sensor.bus]

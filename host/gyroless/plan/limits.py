@@ -12,6 +12,11 @@ from gyroless_fw.health.rest import REST_SEGMENTS, SEGMENT_BLOCKS
 
 # Longer than any impact keeps a sensor beyond its range.
 _RAILED_S = 0.1
+# A part that repeats one sample in three makes such a run about once in 10^11 samples.
+_STUCK_SAMPLES = 24
+_SUSPECT_SAMPLES = 8
+# More changes of direction in a block than a smooth signal makes.
+_JITTER_TURNS = 3
 # No mount is quite rigid, and no sensor is quite linear: shares of the range and of the signal.
 _RESIDUAL_FLOOR_SHARE = 0.0025
 _RESIDUAL_SHARE = 0.12
@@ -36,7 +41,7 @@ def health_limits(
     segment_s = SEGMENT_BLOCKS * block_samples / rate_hz
     counts = {
         "residual_floor": max(8 * block_noise, _RESIDUAL_FLOOR_SHARE * FULL_SCALE_COUNTS),
-        "suspect_floor": max(8 * block_noise, 4 * step),
+        "suspect_floor": max(8 * block_noise, _RESIDUAL_FLOOR_SHARE * FULL_SCALE_COUNTS / 2),
         "rest_floor": rest_floor,
         "rest_creep": _CREEP_SHARE_PER_S * FULL_SCALE_COUNTS * segment_s,
         "rest_ceiling": rest_floor + _CREEP_CEILING_SHARE * FULL_SCALE_COUNTS,
@@ -53,5 +58,8 @@ def health_limits(
         **{name: math.ceil(value * RESIDUAL_UNITS_PER_COUNT) for name, value in counts.items()},
         **{name: math.ceil(value * 256) for name, value in in_256ths.items()},
         "alpha_per_residual": math.ceil(alpha_per_residual),
-        "railed_samples": math.ceil(_RAILED_S * rate_hz),
+        "railed_samples": max(math.ceil(_RAILED_S * rate_hz), _STUCK_SAMPLES),
+        "stuck_samples": max(block_samples, _STUCK_SAMPLES),
+        "suspect_samples": max(block_samples // 2, _SUSPECT_SAMPLES),
+        "jitter_turns": max(block_samples // 8, _JITTER_TURNS),
     }

@@ -96,8 +96,8 @@ class SampleDecoder:
             if frame.kind == wire.KIND_SAMPLES and len(payload) >= self._layout.itemsize:
                 blocks.append(self._place(int.from_bytes(payload[:4], "little"), events))
                 payloads.append(payload[: self._layout.itemsize])
-            elif frame.kind == wire.KIND_EVENT and len(payload) >= 10:
-                block, age, mask, cause = struct.unpack_from("<IHHH", payload)
+            elif frame.kind == wire.KIND_EVENT and len(payload) >= 12:
+                block, age, mask, cause = struct.unpack_from("<IIHH", payload)
                 events.append(self._event(block + self._block_base, age, mask, cause))
             elif status := read_status(frame):
                 events += self._missed_failures(status)
@@ -125,7 +125,7 @@ class SampleDecoder:
 
     def _event(self, block: int, age_samples: int, mask: int, cause: int) -> Event:
         self._reported |= mask
-        time_s = self._time_s(block * self._description.block_samples - age_samples)
+        time_s = self._time_s((block + 1) * self._description.block_samples - age_samples)
         return Event(time_s, self._description.names(mask), _CAUSES.get(cause, f"cause {cause}"))
 
     def _missed_failures(self, status: Status) -> list[Event]:

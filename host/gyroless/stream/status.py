@@ -11,7 +11,7 @@ _CHANNEL = struct.Struct("<IH")
 
 
 class Status(NamedTuple):
-    # The next block that the board will sample.
+    # The last block that the board has sampled.
     block: int
     # Its microsecond counter at sample 0, and how long it has slept since. Both wrap at 2^30.
     epoch_ticks: int

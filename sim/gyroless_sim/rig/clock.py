@@ -19,12 +19,6 @@ class VirtualClock:
     def ticks_us(self) -> int:
         return (self._first_tick + self.now_ns // 1000) % _TICKS_PERIOD
 
-    def ticks_add(self, ticks: int, delta: int) -> int:
-        return (ticks + delta) % _TICKS_PERIOD
-
-    def ticks_diff(self, later: int, earlier: int) -> int:
-        return (later - earlier + _TICKS_PERIOD // 2) % _TICKS_PERIOD - _TICKS_PERIOD // 2
-
     def sleep_us(self, duration_us: int) -> None:
         self.now_ns += duration_us * 1000
         if self._end_ns is not None and self.now_ns > self._end_ns:

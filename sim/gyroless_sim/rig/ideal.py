@@ -1,4 +1,4 @@
-"""A sensor with no chip: 16 bits, no noise, offset or delay, on the processor's clock. It is its own driver."""
+"""A sensor with no chip, and its own driver: 16 bits on the processor's clock, with no error or delay."""
 
 from gyroless_fw.link import wire
 
@@ -32,10 +32,11 @@ class IdealSensor:
         self._next_tick = max(self._next_tick, ticks - self.capacity)
         return ticks - self._next_tick
 
-    def read(self, count: int, ring: "MutableSequence[int]", head: int) -> bool:
+    def read(self, ring: "MutableSequence[int]", head: int) -> int:
+        count = self.waiting()
         for sample in range(count):
             for axis in range(3):
                 counts = self._tape.reading(self._next_tick + sample, axis)
                 ring[(head + sample) % 256 * 3 + axis] = max(0, min(counts + 32768, 65535))
-        self._next_tick += count
-        return True
+        self._next_tick += max(count, 0)
+        return count

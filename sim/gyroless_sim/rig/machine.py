@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 _PERIPHERAL_CLOCK_HZ = 48_000_000
 # Roughly what a call costs on a board. Without it, polling would time the chips better than a board can.
-_CALL_NS = 12_000
+_CALL_NS = 32_000
 
 
 class VirtualMachine:

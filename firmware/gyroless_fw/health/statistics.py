@@ -1,0 +1,44 @@
+"""Sums a block up, so that the checks need not look at its samples. thumb.statistics is the twin."""
+
+from gyroless_fw.compat import const, micropython, ptr16, ptr32
+
+# Where each statistic's twelve words start.
+MEAN_Q8 = const(0)
+LOWEST = const(12)
+HIGHEST = const(24)
+# The sum of the sizes of the second differences.
+ROUGHNESS = const(36)
+# How often the reading changes direction.
+TURNS = const(48)
+
+
+@micropython.viper
+def measure(raw: ptr16, statistics: ptr32, samples: int, channels: int) -> object:
+    """`samples` is a power of two, from 4 to 256."""
+    end = samples * channels
+    for channel in range(channels):
+        value = raw[channel]
+        total = lowest = highest = value
+        slope = raw[channel + channels] - value
+        roughness = turns = direction = 0
+        at = channel + channels
+        while at < end:
+            change = raw[at] - value
+            value += change
+            total += value
+            if value < lowest:
+                lowest = value
+            if value > highest:
+                highest = value
+            roughness += change - slope if change > slope else slope - change
+            slope = change
+            if change:
+                if direction ^ change < 0 and direction:
+                    turns += 1
+                direction = change
+            at += channels
+        statistics[MEAN_Q8 + channel] = total * (256 // samples)
+        statistics[LOWEST + channel] = lowest
+        statistics[HIGHEST + channel] = highest
+        statistics[ROUGHNESS + channel] = roughness
+        statistics[TURNS + channel] = turns

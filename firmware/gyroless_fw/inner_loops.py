@@ -1,0 +1,19 @@
+"""The loops that run for every sample: assembler on an ARM Cortex-M, and its viper twins elsewhere."""
+
+__all__ = ["align", "append_crc", "copy_words", "integrate", "measure", "pack_vector", "project"]
+
+from gyroless_fw.compat import HAS_THUMB, TYPE_CHECKING
+
+if HAS_THUMB and not TYPE_CHECKING:
+    from gyroless_fw.thumb.align import align
+    from gyroless_fw.thumb.crc import append_crc
+    from gyroless_fw.thumb.integrate import integrate
+    from gyroless_fw.thumb.pack import copy_words, pack_vector
+    from gyroless_fw.thumb.project import project
+    from gyroless_fw.thumb.statistics import measure
+else:
+    from gyroless_fw.health.statistics import measure
+    from gyroless_fw.link.crc import append_crc
+    from gyroless_fw.link.pack import copy_words, pack_vector
+    from gyroless_fw.sampling.align import align
+    from gyroless_fw.solver.fixed_loops import integrate, project

@@ -1,0 +1,99 @@
+"""The fixed-point kernel's two loops, in viper. thumb.project and thumb.integrate are the twins.
+
+The plan picks ω's unit as α's times half a step, so the trapezoid rule is two additions.
+"""
+
+from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16, ptr32
+from gyroless_fw.solver.tables import add_coupling
+
+if TYPE_CHECKING:
+    from array import array
+
+# As solver.job lays them out.
+_FIRST = const(0)
+_END = const(1)
+_PREVIOUS_AT = const(2)
+_CHANNELS = const(3)
+_OMEGA_BITS = const(4)
+_ROWS_AT = const(5)
+_ROWS = const(6)
+_COUPLED = const(7)
+_AT_REST = const(8)
+_REST_RESULT = const(14)
+
+_MOTION_STRIDE = const(9)
+_OMEGA = const(6)
+_ZERO = const(1 << 29)
+_ROW_WORDS = const(20)
+_COEFFICIENT_ZERO = const(32768)
+
+
+@micropython.viper
+def project(job: ptr32, tables: ptr16, raw: ptr16, motion: ptr32) -> object:
+    """G·(a − a at rest). A row at a time, so that its gains are fetched once."""
+    stride = job[_CHANNELS]
+    end = job[_END] * stride
+    row_at = job[_ROWS_AT]
+    zero = _COEFFICIENT_ZERO
+    for row in range(job[_ROWS]):
+        g0 = tables[row_at] - zero
+        g1 = tables[row_at + 1] - zero
+        g2 = tables[row_at + 2] - zero
+        g3 = tables[row_at + 3] - zero
+        g4 = tables[row_at + 4] - zero
+        g5 = tables[row_at + 5] - zero
+        g6 = tables[row_at + 6] - zero
+        g7 = tables[row_at + 7] - zero
+        g8 = tables[row_at + 8] - zero
+        g9 = tables[row_at + 9] - zero
+        g10 = tables[row_at + 10] - zero
+        g11 = tables[row_at + 11] - zero
+        shift = tables[row_at + 18]
+        offset = job[_REST_RESULT + row] - job[_AT_REST + row] + _ZERO
+        at = job[_FIRST] * stride
+        word = job[_FIRST] * _MOTION_STRIDE + row
+        while at < end:
+            total = raw[at] * g0 + raw[at + 1] * g1 + raw[at + 2] * g2 + raw[at + 3] * g3
+            total += raw[at + 4] * g4 + raw[at + 5] * g5 + raw[at + 6] * g6 + raw[at + 7] * g7
+            total += raw[at + 8] * g8 + raw[at + 9] * g9 + raw[at + 10] * g10 + raw[at + 11] * g11
+            motion[word] = (total >> shift) + offset
+            at += stride
+            word += _MOTION_STRIDE
+        row_at += _ROW_WORDS
+
+
+def integrate(job: "array[int]", tables: "array[int]", motion: "array[int]", before: "array[int]") -> None:
+    """Step ω on from the sample in `before`, adding C·s(ω) on the way."""
+    # Viper cannot hand a pointer on to another function, so it also gets the motion as an object.
+    _integrate(motion, before, job, tables, motion)
+
+
+@micropython.viper
+def _integrate(motion: ptr32, before: ptr32, job: ptr32, tables: object, buffer: object) -> object:
+    at = job[_FIRST] * _MOTION_STRIDE
+    end = job[_END] * _MOTION_STRIDE
+    previous = job[_PREVIOUS_AT]
+    bits = job[_OMEGA_BITS]
+    zero = _ZERO
+    limit = (1 << bits) - 1
+    while at < end:
+        # With coupling, a first pass predicts ω from the last α alone, for the products.
+        predicting = job[_COUPLED]
+        while predicting >= 0:
+            axis = 0
+            while axis < 3:
+                alpha = before[previous + axis] - zero
+                omega = before[previous + axis + _OMEGA] - zero + alpha
+                omega += alpha if predicting else motion[at + axis] - zero
+                if omega > limit:
+                    omega = limit
+                elif omega + limit < 0:
+                    omega = 0 - limit  # viper's unary minus can overwrite its operand
+                motion[at + axis + _OMEGA] = omega + zero
+                axis += 1
+            if predicting:
+                add_coupling(tables, job[_ROWS_AT], 6, buffer, at + _OMEGA, bits, buffer, at)  # type: ignore[arg-type]
+            predicting -= 1
+        before = motion
+        previous = at
+        at += _MOTION_STRIDE
