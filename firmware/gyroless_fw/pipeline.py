@@ -69,10 +69,17 @@ class Pipeline:
         self._judge(block, block.inconsistent or (block.newer.inconsistent and not is_newest))
         self._send_samples(block)
         if self._observe_rest(block):
-            self._frozen.note_rest()
-            self._trust.restore()
-            self.solver.restart(block, self._rest.omega)
-            self._rigidity.note_offsets()
-            if not is_newest:
-                self._ledger.stale = block.newer
-                self._solve_stale()
+            self._take_rest(block)
+
+    def _take_rest(self, block: "Block") -> None:
+        """Rest lasted to the end of this block, so ω there is known and the offsets are new."""
+        newest = self._history.newest
+        self._frozen.note_rest()
+        self._rigidity.note_offsets()
+        if self._trust.restore() and block is not newest:
+            self.solver.restart(block, self._rest.omega, block)
+            self._ledger.stale = block.newer
+            self._solve_stale()
+        else:
+            # The blocks since were good enough as they are, so only what follows them is corrected.
+            self.solver.restart(block, self._rest.omega, newest)

@@ -1,5 +1,7 @@
 """The simulator's commands, which reach the command line through an entry point."""
 
+import dataclasses
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -30,7 +32,7 @@ _TolerancesOption = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    for command in (demo, replay, virtual_board):
+    for command in (demo, replay, virtual_board, bench):
         app.command()(command)
 
 
@@ -49,7 +51,8 @@ def demo(
     for event in result.events:
         say(f"event at {event}")
     say(
-        f"The firmware, on {shown.runtime}, went from subsystem {result.subsystem[0]} to {result.subsystem[-1]}. "
+        f"The firmware, on {shown.runtime}, fell back from {result.subsystem[0]} to the subsystem without "
+        f"{result.subsystem[-1]}. "
         f"{100 * result.trusted.mean():.0f} % of the samples are trusted."
     )
     say_table(
@@ -126,4 +129,24 @@ def virtual_board(
         omega0_rad_s=options.parse_vector(omega0, "--omega0"),
         columns=options.parse_pairs(columns, "--map"),
         units=options.parse_pairs(units, "--units"),
+    )
+
+
+def bench(
+    board: options.BoardOption = "helmet-adxl375",
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+) -> None:
+    """Measure the firmware's cycles per sample on an emulated Pico. It takes about two minutes."""
+    load = gyroless_sim.bench(board)
+    if as_json:
+        say(json.dumps([dataclasses.asdict(load)], indent=2))
+        return
+    say(f"{load.board} at {load.rate_hz:g} Hz on an emulated RP2040: {load.lost_samples} samples lost.")
+    figures = {"full array": load.full_cycles_per_sample, "fallback": load.fallback_cycles_per_sample}
+    say_table(
+        ["", "Cycles per sample", "Load"],
+        [
+            [name, f"{cycles:,}", f"{100 * cycles / load.available_cycles_per_sample:.0f} %"]
+            for name, cycles in figures.items()
+        ],
     )

@@ -33,7 +33,7 @@ class Demo:
 
 
 def demo(folder: str | Path | None = None, *, runtime: str | None = None, seed: int = 0) -> Demo:
-    """Run the demo, and leave its log, CSV and plot in `folder`: by default, a new one under the current one."""
+    """Run the demo, and leave its log, CSV and plot in `folder`, by default a new one."""
     chosen = choose_runtime(runtime)
     truth = helmet_impact(_RATE_HZ)
     assert truth.alpha_rad_s2 is not None

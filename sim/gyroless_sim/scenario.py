@@ -125,7 +125,8 @@ def _parse_faults(texts: Iterable[str], board: Board, last_s: float) -> list[Fau
     for fault in faults:
         if fault.time_s > last_s:
             raise GyrolessError(
-                f"A fault at {fault.time_s:g} s would come after the input ends, at {last_s:g} s. Give seconds."
+                f"A fault at {fault.time_s:g} s would come after the input ends, at {last_s:g} s. "
+                "Give seconds."
             )
     return faults
 
@@ -134,14 +135,15 @@ def _check_length(time_s: Floats, step_s: float, rate_hz: float) -> None:
     if step_s < 1e-6 or (time_s[-1] - time_s[0]) * rate_hz > _MAX_SAMPLES:
         raise GyrolessError(
             f"The input lasts {time_s[-1] - time_s[0]:g} s at {1 / step_s:g} Hz. The simulator takes up to "
-            f"{_MAX_SAMPLES / rate_hz:.0f} s on this board, at 1 MHz or less. Check the unit of its time column."
+            f"{_MAX_SAMPLES / rate_hz:.0f} s on this board, at 1 MHz or less. "
+            "Check the unit of its time column."
         )
 
 
 def _split_recording(
     recording: ChannelRecording, board: Board, step_s: float, omega0_rad_s: Floats
 ) -> tuple[Kinematics, Floats]:
-    """A rigid-body motion near the recording, for the lead-in and for tolerances to act on, and all the rest."""
+    """A rigid-body motion near the recording, for the lead-in and tolerances to act on, and the excess."""
     readings = check_recording(recording, board.channel_names)
     full = design_subsystem(board.geometry)
     solved = readings @ full.gain.T

@@ -28,7 +28,7 @@ _RATE_CODES = {800: 0x0D, 1600: 0x0E, 3200: 0x0F}
 # One more sample than the FIFO holds can wait in the output registers.
 _MOST_WAITING = const(33)
 # The FIFO needs 5 µs to advance. At 5 MHz, the echo byte and the next command byte cover 3.2 of them.
-_POP_GAP_US = const(2)
+_POP_GAP_NS = const(1800)
 
 
 class Adxl375:
@@ -37,8 +37,9 @@ class Adxl375:
     shares_clock = False
 
     def __init__(self, device: "SpiDevice", rate_hz: float) -> None:
-        device.reserve_bursts(_MOST_WAITING)
-        self._bursts = device.bursts
+        # SPI has no acknowledge and a missing chip reads like rest, so bursts run on to echo FIFO_CTL.
+        self._bursts = device.prepare_bursts(_READ | _MULTI_BYTE | _DATAX0, _MOST_WAITING, _POP_GAP_NS)
+        self._chip = device.handle
         self._exchange = device.exchange
         self._read_bursts = device.read_bursts
         # The chip has no reset, so whatever an earlier program may have left is overwritten.
@@ -55,24 +56,23 @@ class Adxl375:
         )
 
     def start(self) -> int:
-        if self._exchange(_READ | _DEVID, 0) != _IDENTITY:
+        if self._exchange(self._chip, _READ | _DEVID, 0) != _IDENTITY:
             return wire.CAUSE_IDENTITY
         for register, value in self._settings:
-            self._exchange(register, value)
-            if self._exchange(_READ | register, 0) != value:
+            self._exchange(self._chip, register, value)
+            if self._exchange(self._chip, _READ | register, 0) != value:
                 return wire.CAUSE_READ_BACK
         return 0
 
     def waiting(self) -> int:
-        count = self._exchange(_READ | _FIFO_STATUS, 0)
+        count = self._exchange(self._chip, _READ | _FIFO_STATUS, 0)
         return count if count <= _MOST_WAITING else -1
 
     def read(self, ring: ptr16, head: int) -> int:
-        count = self._exchange(_READ | _FIFO_STATUS, 0)
+        count = self._exchange(self._chip, _READ | _FIFO_STATUS, 0)
         if count > _MOST_WAITING:
             return -1
-        # SPI has no acknowledge and a missing chip reads like rest, so bursts run on to echo FIFO_CTL.
-        self._read_bursts(_READ | _MULTI_BYTE | _DATAX0, count, _POP_GAP_US)
+        self._read_bursts(self._chip, self._bursts, count)
         return -1 if _decode(self._bursts, ring, head, count) else count
 
 

@@ -6,7 +6,6 @@ channel a suspect, which the rigid-body check then convicts or not.
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
-from gyroless_fw.health.statistics import TURNS
 from gyroless_fw.history import MAX_CHANNELS
 from gyroless_fw.link import wire
 
@@ -25,22 +24,22 @@ _JITTERED = const(24)
 _SAMPLES = const(36)
 _CHANNELS = const(37)
 _SUSPECT_SAMPLES = const(38)
-_JITTER_TURNS = const(39)
+_STUCK_SAMPLES = const(39)
+_JITTER_TURNS = const(40)
 _LONGEST_RUN = const(1 << 28)
 
 
 class FrozenCheck:
     def __init__(self, plan: "Plan", ledger: "Ledger") -> None:
         self._ledger = ledger
-        self._channels = plan.channels
         limits = plan.settings["limits"]
         self._railed_samples: int = limits["railed_samples"]
-        self._stuck_samples: int = limits["stuck_samples"]
-        self._jitter_turns: int = limits["jitter_turns"]
         # It starts with how many samples each channel has repeated its value for.
         self.runs = filled("I", 3 * MAX_CHANNELS)
-        for setting in (plan.block_samples, plan.channels, limits["suspect_samples"], self._jitter_turns):
-            self.runs.append(setting)
+        self.runs.append(plan.block_samples)
+        self.runs.append(plan.channels)
+        for name in ("suspect_samples", "stuck_samples", "jitter_turns"):
+            self.runs.append(limits[name])
         self.suspects = 0
         # Channels that have changed since the first rest.
         self.moved = 0
@@ -64,23 +63,31 @@ class FrozenCheck:
         self._rested = self._at_rest = True
 
     def _judge(self, block: "Block") -> None:
-        frozen = self.suspects
         clipped = block.faults[-1] >> 12
+        stuck = _find_stuck(self.runs, block.statistics, self._ledger.failed, self._at_rest) & ~clipped
+        frozen = self.suspects & (stuck | clipped)
         self.suspects &= ~clipped
-        jittering = 0
-        for channel in range(self._channels):
-            if not self._ledger.failed >> channel & 1:
-                jittering += 1 if block.statistics[TURNS + channel] >= self._jitter_turns else -1
-        for channel in range(self._channels):
-            run = self.runs[channel]
-            if not frozen >> channel & 1 or run < self._stuck_samples:
-                continue
-            if clipped >> channel & 1:
-                if run >= self._railed_samples:
-                    self._ledger.condemn(1 << channel, wire.CAUSE_RAILED, run + 2)
-            # At rest only noise moves the others, so a channel that never jittered has failed too.
-            elif jittering > 0 and (self._at_rest or self.runs[_JITTERED + channel] & 0b111):
+        channel = 0
+        while frozen >> channel:
+            if stuck >> channel & 1:
                 self.condemn(channel)
+            elif frozen >> channel & 1 and self.runs[channel] >= self._railed_samples:
+                self._ledger.condemn(1 << channel, wire.CAUSE_RAILED, self.runs[channel] + 2)
+            channel += 1
+
+
+@micropython.viper
+def _find_stuck(state: ptr32, statistics: ptr32, failed: int, at_rest: int) -> int:
+    """The channels whose run alone condemns them."""
+    stuck = 0
+    majority = 0
+    for channel in range(state[_CHANNELS]):
+        if not failed >> channel & 1:
+            majority += 1 if statistics[_TURNS + channel] >= state[_JITTER_TURNS] else -1
+            # At rest only noise moves the others, so a channel that never jittered has failed too.
+            if state[channel] >= state[_STUCK_SAMPLES] and (at_rest or state[_JITTERED + channel] & 0b111):
+                stuck |= 1 << channel
+    return stuck if majority > 0 else 0
 
 
 @micropython.viper

@@ -20,8 +20,10 @@ class Trust:
     def lose_omega(self) -> None:
         self._doubt = self._doubt or wire.REASON_OMEGA_LOST
 
-    def restore(self) -> None:
-        self._doubt = 0
+    def restore(self) -> bool:
+        """Call when ω is known afresh. Return whether it was in doubt."""
+        doubt, self._doubt = self._doubt, 0
+        return doubt != 0
 
     def judge(self, block: "Block", inconsistent: bool) -> None:
         reason = wire.REASON_INCONSISTENT if inconsistent else self._doubt

@@ -19,6 +19,7 @@ _ARRIVALS = const(5)
 ARRIVALS_WANTED = const(6)
 # From the last arrival to the block's first sample, plus _PERIODS_ZERO.
 _PERIODS = const(7)
+_CAPACITY = const(8)
 
 _ONE = const(1 << 20)
 _POSITION_MASK = const((1 << 28) - 1)
@@ -29,8 +30,8 @@ _MEMORY = const(16)
 _MAX_RATE_ERROR = const(_ONE // 6)
 
 
-def new_fit(shares_clock: bool, block_samples: int) -> "array[int]":
-    fit = array("I", (0, _ONE, 0, block_samples, int(shares_clock), 0, 0, _PERIODS_ZERO))
+def new_fit(shares_clock: bool, capacity: int, block_samples: int) -> "array[int]":
+    fit = array("I", (0, _ONE, 0, block_samples, int(shares_clock), 0, 0, _PERIODS_ZERO, capacity))
     unlock(fit)
     return fit
 
@@ -42,12 +43,14 @@ def unlock(fit: "array[int]") -> None:
 
 @micropython.viper
 def advance(fit: ptr32, samples_read: int) -> int:
-    """Move on a block. Return nonzero if the samples read so far should reach past its end, and do not."""
+    """Move on a block. Return nonzero if the read failed, found the FIFO full, or fell short of the block."""
     count = fit[_BLOCK_SAMPLES]
     fit[_POSITION] = fit[_POSITION] + count * fit[_STEP] & _POSITION_MASK
     fit[HEAD] = fit[HEAD] + samples_read & 255
     if fit[_PERIODS] < 0xFFFF:
         fit[_PERIODS] += count
+    if samples_read < 0 or samples_read >= fit[_CAPACITY]:
+        return 1
     spare = (fit[HEAD] - 1 << 20) - fit[_POSITION] - (count - 1) * fit[_STEP] - 1
     return 0 if fit[ARRIVALS_WANTED] else spare & _HALF_RING
 

@@ -48,7 +48,7 @@ class Sampler:
             locked = self._lock()
 
     def next_block(self) -> "Block | None":
-        """Wait for a block and make it the history's newest. None if the loop fell behind and lost samples."""
+        """Wait for a block and make it the history's newest. None if the loop fell behind."""
         history = self._history
         ledger = self._ledger
         block = history.newest.newer
@@ -71,7 +71,7 @@ class Sampler:
             fit = track.fit
             if not track.cause:
                 count = track.read(ring, fit[HEAD])
-                if advance(fit, count) or not 0 <= count < track.capacity:
+                if advance(fit, count):
                     if count >= track.capacity and grid.late_us() > self._slack_us:
                         return False
                     track.fail(_cause(count, track.capacity))
@@ -79,21 +79,24 @@ class Sampler:
                 self._failed |= track.channel_mask
             if align(ring, fit, track.taps, raw):
                 track.mark_clipped(block)
-        track = self._tracks[number % self._track_count]
-        if not track.cause and (not track.shares_clock or track.fit[ARRIVALS_WANTED]):
-            track.time_arrival(grid)
+        # Timing an arrival is half a period of polling, so it is done in every second block.
+        turn = number % (2 * self._track_count)
+        if not turn & 1:
+            track = self._tracks[turn >> 1]
+            if not track.cause and (not track.shares_clock or track.fit[ARRIVALS_WANTED]):
+                track.time_arrival(grid)
         return True
 
     def _report_failures(self) -> None:
         for track in self._tracks:
             if track.cause and track.channel_mask & ~self._ledger.failed:
                 # A slipped clock may have been wrong since it was last timed, a round ago.
-                blocks = self._track_count + 1 if track.cause == wire.CAUSE_CLOCK else 1
+                blocks = 2 * self._track_count + 1 if track.cause == wire.CAUSE_CLOCK else 1
                 self._ledger.condemn(track.channel_mask, track.cause, blocks * self._history.block_samples)
 
     def _lock(self) -> bool:
         """Time arrivals until every clock is known. Return False if the loop fell behind first."""
-        for _ in range(_MAX_LOCK_ROUNDS * self._track_count):
+        for _ in range(_MAX_LOCK_ROUNDS * 2 * self._track_count):
             if not self._collect(self._history.newest.newer):
                 return False
             wanted = 0

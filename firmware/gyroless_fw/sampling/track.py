@@ -27,7 +27,7 @@ class Track:
         self.capacity = sensor.capacity
         self.shares_clock = sensor.shares_clock
         self.ring = filled("H", _RING_WORDS, RAW_ZERO)
-        self.fit = clock_fit.new_fit(sensor.shares_clock, plan.block_samples)
+        self.fit = clock_fit.new_fit(sensor.shares_clock, sensor.capacity, plan.block_samples)
         self._samples = plan.block_samples
         self._outputs: list[list[int]] = wires["outputs"]
         self._rail_margin: int = RAW_ZERO - wires["rail_counts"]

@@ -50,14 +50,19 @@ class Solver:
             first = end
         block.any_status = any_status
 
-    def restart(self, block: "Block", omega: "array[int]") -> None:
-        """After this block, use the new offsets, and go on from this ω (plus MOTION_ZERO) and no α."""
+    def restart(self, known: "Block", omega: "array[int]", last: "Block") -> None:
+        """After `last`, use the new offsets, and go on as if `known` had ended at this ω."""
         self._faults = -1
         at = (self._samples - 1) * MOTION_WORDS
         limit = (1 << self._plan.settings["omega_bits"]) - 1
         for axis in range(3):
-            block.motion[at + axis] = MOTION_ZERO
-            block.motion[at + 6 + axis] = MOTION_ZERO + max(-limit, min(omega[axis] - MOTION_ZERO, limit))
+            since = last.motion[at + 6 + axis] - known.motion[at + 6 + axis]
+            last.motion[at + 6 + axis] = MOTION_ZERO + max(
+                -limit, min(omega[axis] - MOTION_ZERO + since, limit)
+            )
+            if last is known:
+                # That α came from the old offsets.
+                last.motion[at + axis] = MOTION_ZERO
 
     def _select(self, faults: int) -> None:
         plan = self._plan

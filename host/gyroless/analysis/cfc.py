@@ -6,7 +6,7 @@ from scipy import signal
 from gyroless.errors import GyrolessError
 from gyroless.signals import Floats
 
-# The design frequency of each pass over the class. 2.0833 is also in use; they differ by under 0.1 % of a peak.
+# The design frequency of each pass over the class. 2.0833 is also in use.
 _DESIGN_RATIO = 2.0775
 _MIN_SAMPLES_PER_CLASS = 10
 _PADDING_CYCLES = 2

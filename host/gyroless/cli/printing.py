@@ -39,19 +39,16 @@ def say_summary(summary: "Summary", output: Path, *, with_events: bool = True) -
             say(f"event at {event}")
         if len(summary.events) > _MOST_EVENTS:
             say(f"and {len(summary.events) - _MOST_EVENTS} more events")
-    say(
-        f"Wrote {output}: {summary.samples} samples; subsystem {_shares(summary.subsystems, summary.samples)}."
-    )
+    subsystems = _shares(summary.subsystems, summary.samples)
+    say(f"Wrote {output}: {summary.samples} samples; subsystem {subsystems}.")
     if summary.untrusted.total() < summary.samples:
         say(
             f"Trusted peaks, unfiltered: α {summary.peak_alpha_rad_s2:.0f} rad/s², "
             f"ω {summary.peak_omega_rad_s:.1f} rad/s."
         )
     if summary.untrusted:
-        complain(
-            "warning",
-            f"{summary.untrusted.total()} samples are not trusted: {_shares(summary.untrusted, summary.samples)}.",
-        )
+        reasons = _shares(summary.untrusted, summary.samples)
+        complain("warning", f"{summary.untrusted.total()} samples are not trusted: {reasons}.")
 
 
 def _shares(counts: Counter[str], total: int) -> str:

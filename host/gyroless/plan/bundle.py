@@ -12,6 +12,18 @@ from gyroless.plan.build import Plan, build_plan
 from gyroless.resources import shipped_path
 
 _ARCHITECTURES = {"rp2040": "armv6m"}
+# These run for every block. Machine code is quicker but larger, and never serves USB or Ctrl-C,
+# so the main loop stays bytecode.
+_NATIVE_MODULES = {
+    "drivers/adxl375.py",
+    "health/rigidity.py",
+    "link/writer.py",
+    "pipeline.py",
+    "sampling/sampler.py",
+    "sampling/track.py",
+    "solver/fixed_kernel.py",
+    "solver/solver.py",
+}
 
 
 def source_files(plan: Plan) -> dict[str, bytes]:
@@ -36,9 +48,9 @@ def compile_files(files: dict[str, bytes], processor: str) -> dict[str, bytes]:
             if name == "main.py" or not name.endswith(".py"):
                 compiled[name] = content
                 continue
-            compiler = mpy_cross.run(
-                f"-march={_ARCHITECTURES[processor]}", name, cwd=folder, stderr=subprocess.PIPE, text=True
-            )
+            emitter = "native" if name.removeprefix("gyroless_fw/") in _NATIVE_MODULES else "bytecode"
+            options = [f"-march={_ARCHITECTURES[processor]}", "-X", f"emit={emitter}"]
+            compiler = mpy_cross.run(*options, name, cwd=folder, stderr=subprocess.PIPE, text=True)
             complaint = compiler.communicate()[1]
             if compiler.returncode:
                 raise GyrolessError(f"mpy-cross could not compile {name}: {complaint.strip()}")

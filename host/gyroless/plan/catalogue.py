@@ -34,11 +34,11 @@ def choose_subsystems(board: Board) -> list[Subsystem]:
 
 
 def index_subsystems(subsystems: list[Subsystem], channels: int) -> NDArray[np.intp]:
-    """For each mask of lost channels, the subsystem that needs none of them: stable if any is, then the largest."""
+    """For each mask of lost channels, the largest subsystem that needs none of them, stable if any is."""
     masks = np.arange(1 << channels)[:, None]
     spared = np.array([sum(1 << channel for channel in subsystem.lost) for subsystem in subsystems])
     cost = np.array([len(each.lost) + channels * (each.verdict is not Verdict.STABLE) for each in subsystems])
-    return np.where(masks & ~spared, np.inf, cost).argmin(axis=1)
+    return np.asarray(np.where(masks & ~spared, np.inf, cost).argmin(axis=1), dtype=np.intp)
 
 
 def _stable_subsystems(fallbacks: Fallbacks, channels: frozenset[int]) -> list[Subsystem]:

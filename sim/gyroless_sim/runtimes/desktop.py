@@ -1,4 +1,4 @@
-"""Runs MicroPython programs in a child process: on the unix port, on ulab's WebAssembly build, or on CPython."""
+"""Runs MicroPython programs in a child process: on the unix port, ulab's WebAssembly build or CPython."""
 
 import functools
 import re
@@ -32,7 +32,7 @@ def stream(scenario: Scenario, runtime: Runtime) -> Generator[bytes, None, None]
 
 
 def run_program(program: str, files: dict[str, bytes], runtime: Runtime) -> Generator[bytes, None, None]:
-    """Run a program's `main(output)` among the given files, and yield what it writes to that binary stream."""
+    """Run a program's `main(output)` among the given files, and yield the bytes that it writes."""
     if runtime is Runtime.ULAB or (runtime is Runtime.MICROPYTHON and not _unix_port_has_viper()):
         # With no native emitter the decorator is a syntax error. The functions mean the same as bytecode.
         files = {

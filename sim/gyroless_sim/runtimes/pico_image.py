@@ -25,7 +25,8 @@ def pico_image(version: str = DEFAULT_VERSION) -> Path:
                 content = response.read()
         except (OSError, http.client.HTTPException) as error:
             raise GyrolessError(
-                f"The rp2040 runtime needs {_DOWNLOADS}{name}, and downloading it failed ({error}). Save it as {path}."
+                f"The rp2040 runtime needs {_DOWNLOADS}{name}, and downloading it failed ({error}). "
+                f"Save it as {path}."
             ) from None
         if not content.startswith(b"UF2\n"):
             raise GyrolessError(f"{_DOWNLOADS}{name} did not give a UF2 image. Save the image as {path}.")

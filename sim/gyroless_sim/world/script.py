@@ -52,7 +52,7 @@ def write_script(body: Kinematics, excess_m_s2: Floats | None, step_s: float, re
 def _lead(
     alpha: Floats, omega: Floats, accel: Floats, gravity: Floats, step_s: float, rest: int
 ) -> tuple[Kinematics, Floats]:
-    """Rest, then a smooth way to the given state, which is itself left out. Also the weight that fades it in."""
+    """Rest, then a smooth way up to but without the given state. Also the weight that fades it in."""
     blend = max(_MIN_BLEND_SAMPLES, round(_BLEND_S / step_s))
     lead_s = min(2.0, max(_LEAD_S, float(np.linalg.norm(omega)) / _LEAD_ALPHA_RAD_S2))
     lead = max(2 * blend, round(lead_s / step_s))

@@ -104,7 +104,7 @@ class TapeMaker:
 
     def _ideal(self, column: int, ticks: int) -> Floats:
         rows = np.arange(ticks) - round(self.timeline.script_start_s * self.timeline.rate_hz)
-        return self._true_signal(column)[rows.clip(0, len(self.script) - 1)]
+        return self._true_signal(column).take(rows, mode="clip")
 
     def _real(self, column: int, ticks: int, tick_s: float, phase_s: float) -> Floats:
         """Low-pass at half the chip's own rate, then sample, then add its offset and noise."""
@@ -114,10 +114,10 @@ class TapeMaker:
         rows = ((fine_s - self.timeline.script_start_s) / script.step_s).clip(0, len(script) - 1)
         fine = CubicSpline(np.arange(len(script)), self._true_signal(column))(rows)
         corner_rad_s = math.pi * self.timeline.rate_hz * self.parts.clock_ratios[channel.sensor]
-        analog = signal.butter(2, corner_rad_s, analog=True, output="zpk")
-        sections = signal.zpk2sos(*signal.bilinear_zpk(*analog, fs=per_tick / tick_s))
+        analog = signal.butter(2, corner_rad_s, analog=True)
+        digital = signal.bilinear(*analog, fs=per_tick / tick_s)
         sensed: Floats = (
-            signal.sosfilt(sections, fine - fine[0])[::per_tick] + fine[0] + self.parts.offsets_m_s2[column]
+            signal.lfilter(*digital, fine - fine[0])[::per_tick] + fine[0] + self.parts.offsets_m_s2[column]
         )
         if self.noise:
             sigma_m_s2 = channel.chip.noise_g(self.timeline.rate_hz) * STANDARD_GRAVITY_M_S2

@@ -1,0 +1,67 @@
+"""Runs the inner loops other than the kernel's on the words in random.bin, and writes all that they give."""
+
+from array import array
+
+from gyroless_fw import inner_loops
+from gyroless_fw.compat import filled
+from gyroless_fw.drivers import adxl375
+from gyroless_fw.link.crc_table import crc_table
+
+_ROUNDS = 12
+
+
+def main(output):
+    table = crc_table()
+    words = filled("H", 768)
+    with open("random.bin", "rb") as file:
+        for turn in range(_ROUNDS):
+            file.readinto(words)
+            samples, channels = 8 << turn % 4, (12, 9, 6)[turn % 3]
+            _align(output, words, turn, samples, channels)
+            _measure(output, words, samples, channels)
+            _pack(output, words, turn, samples)
+            _decode(output, words, turn)
+            inner_loops.append_crc(words, table, 1 + 60 * turn)
+            output.write(words)
+
+
+def _align(output, ring, turn, samples, channels):
+    fit = array("I", (ring[0] << 12 | ring[1] >> 4, (1 << 20) + (turn - 6) * 29_000))
+    taps = array("H", (1 + turn % 3, channels, samples * channels, (1, 3380)[turn % 2], 2, 5, 0, 0, 1, 3))
+    raw = filled("H", samples * channels)
+    clipped = inner_loops.align(ring, fit, taps, raw)
+    output.write(raw)
+    output.write(array("I", (clipped,)))
+
+
+def _measure(output, raw, samples, channels):
+    statistics = filled("I", 60)
+    inner_loops.measure(raw, statistics, samples, channels)
+    output.write(statistics)
+
+
+def _pack(output, words, turn, samples):
+    bits = 8 + 2 * turn
+    motion = filled("I", 9 * samples)
+    for at in range(len(motion)):
+        motion[at] = (1 << 29) - (1 << bits - 1) + ((words[at] << 14 | words[at + 1] >> 2) >> 30 - bits)
+    target = filled("H", 3 * samples + 1)
+    target[-1] = inner_loops.pack_vector(motion, turn % 3 * 3, target, samples)
+    output.write(target)
+    inner_loops.copy_words(words, turn, target, 2 * turn)
+    output.write(target)
+
+
+def _decode(output, words, turn):
+    count = 3 * turn
+    bursts = bytearray(8 * 33)
+    for at in range(len(bursts)):
+        bursts[at] = words[at] & 255
+        if turn % 4 and at % 2 == 0:
+            bursts[at] = (words[at] & 31) - 16 & 255
+        if turn % 3 and at % 8 == 7:
+            bursts[at] = 0x95
+    ring = filled("H", 768)
+    corrupt = adxl375._decode(bursts, ring, 230 + 2 * turn, count)
+    output.write(ring)
+    output.write(array("I", (corrupt,)))

@@ -1,0 +1,26 @@
+"""Solves the blocks in blocks.bin, and writes their motions. Runs on MicroPython.
+
+The file starts with the readings at rest. Each block is its samples' faults, then its readings.
+"""
+
+from gyroless_fw.compat import filled
+from gyroless_fw.history import MAX_CHANNELS, History
+from gyroless_fw.plan import Plan
+from gyroless_fw.solver.offsets import Offsets
+from gyroless_fw.solver.solver import Solver
+
+
+def main(output):
+    plan = Plan("plan.bin")
+    offsets = Offsets(plan.tables)
+    solver = Solver(plan, offsets)
+    block = History(plan.block_samples, plan.channels).newest
+    with open("blocks.bin", "rb") as file:
+        rest_q8 = filled("I", MAX_CHANNELS)
+        file.readinto(rest_q8)
+        offsets.take(0, rest_q8)
+        while file.readinto(block.faults):
+            file.readinto(block.raw)
+            solver.solve(block)
+            output.write(block.motion)
+            block = block.newer

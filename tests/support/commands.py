@@ -1,0 +1,41 @@
+"""Runs the command line as a user would."""
+
+import contextlib
+import os
+import subprocess
+import sys
+
+_ENVIRONMENT = os.environ | {"PYTHONUTF8": "1"}
+
+
+def run_gyroless(*arguments, cwd=None) -> subprocess.CompletedProcess:
+    return subprocess.run(
+        _command(arguments), capture_output=True, encoding="utf-8", env=_ENVIRONMENT, cwd=cwd, timeout=200
+    )
+
+
+@contextlib.contextmanager
+def running_gyroless(*arguments):
+    with subprocess.Popen(
+        _command(arguments),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        env=_ENVIRONMENT,
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def error_of(finished: subprocess.CompletedProcess) -> str:
+    """The one line that a failed command printed."""
+    assert finished.returncode != 0
+    (line,) = finished.stderr.splitlines()
+    assert line.startswith("error: ")
+    return line
+
+
+def _command(arguments):
+    return [sys.executable, "-m", "gyroless", *map(str, arguments)]
