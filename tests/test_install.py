@@ -40,7 +40,7 @@ def test_the_demo_runs_from_an_empty_folder(source, tmp_path):
     paths = sysconfig.get_paths("venv", vars={"base": environment, "platbase": environment})
     python, command = (Path(paths["scripts"]) / name for name in ("python", "gyroless"))
     _run(sys.executable, "-m", "pip", "--python", environment, "install", "--no-deps", source(tmp_path))
-    # The libraries are borrowed from this environment. Its own .pth files, which lead to the checkout, are not read.
+    # Libraries are borrowed from this environment. Its .pth files, which lead to the checkout, are not read.
     (Path(paths["purelib"]) / "libraries.pth").write_text(sysconfig.get_path("purelib"))
 
     homes = (

@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from gyroless.analysis.cfc import cfc_filter
     from gyroless.board.board import Board
     from gyroless.board.load import load_board, parse_board
+    from gyroless.events import Event, EventKind
     from gyroless.files.inputs import read_input
     from gyroless.plan.bundle import bundle
-    from gyroless.result import Event, Result
+    from gyroless.result import Result
     from gyroless.signals import ChannelRecording, Motion
     from gyroless.solver.desktop import solve
     from gyroless.stream.export import export
@@ -23,6 +24,7 @@ __all__ = [
     "Board",
     "ChannelRecording",
     "Event",
+    "EventKind",
     "GyrolessError",
     "GyrolessWarning",
     "Log",
@@ -44,7 +46,8 @@ __all__ = [
 _HOMES = {
     "Board": "board.board",
     "ChannelRecording": "signals",
-    "Event": "result",
+    "Event": "events",
+    "EventKind": "events",
     "Log": "stream.log_file",
     "Motion": "signals",
     "Result": "result",

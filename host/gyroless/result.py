@@ -7,23 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from gyroless.events import Event
 from gyroless.signals import Floats
 
 # Arrays of str objects: a long result holds few distinct texts.
 Texts = NDArray[np.object_]
-
-
-@dataclass(frozen=True)
-class Event:
-    """A change in the channels' health, or a break in the stream."""
-
-    time_s: float
-    channels: tuple[str, ...]
-    cause: str
-
-    def __str__(self) -> str:
-        subject = f"{', '.join(self.channels)}: " if self.channels else ""
-        return f"{self.time_s:.4f} s: {subject}{self.cause}"
 
 
 @dataclass(frozen=True)

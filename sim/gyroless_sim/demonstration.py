@@ -1,15 +1,14 @@
 """The demo: a generated helmet impact in which one chip dies, measured against the truth."""
 
-import itertools
 from dataclasses import dataclass
 from pathlib import Path
 
 from gyroless.analysis.accuracy import Deviation, deviation
 from gyroless.analysis.cfc import cfc_filter
 from gyroless.board.load import load_board
-from gyroless.errors import GyrolessError
 from gyroless.result import Result
 from gyroless_sim.demo_plot import Curves, plot_against_truth
+from gyroless_sim.folders import make_folder
 from gyroless_sim.replaying import check_replay_output, simulate
 from gyroless_sim.runtimes import choose_runtime
 from gyroless_sim.scenario import Conditions
@@ -47,21 +46,9 @@ def demo(folder: str | Path | None = None, *, runtime: str | None = None, seed: 
         "ω [rad/s]": Curves(result.omega_rad_s, truth.omega_rad_s),
     }
     errors = {name: deviation(*each) for name, each in curves.items()}
-    stem = _make_folder(folder) / "impact"
+    stem = make_folder(folder, "gyroless-demo") / "impact"
     shown = Demo(result, chosen.value, errors, *map(stem.with_suffix, (".glog", ".csv", ".png")))
     run.save(check_replay_output(shown.log_path, truth))
     result.to_csv(shown.csv_path)
     plot_against_truth(result, curves, shown.plot_path)
     return shown
-
-
-def _make_folder(wanted: str | Path | None) -> Path:
-    names = (Path("gyroless-demo" + f"-{number}" * (number > 1)) for number in itertools.count(1))
-    folder = next(name for name in names if not name.exists()) if wanted is None else Path(wanted)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise GyrolessError(
-            f"Cannot make the folder {folder}: {error.strerror}. Name another with -o."
-        ) from None
-    return folder

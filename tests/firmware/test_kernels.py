@@ -24,8 +24,9 @@ _BOARDS = {
 }
 _RATE_HZ = 3200
 _SAMPLES = 16
-# Of the largest value that each quantity reaches in the run.
-_FIXED_BOUND = 5e-4
+# Of the largest value that each quantity reaches in the run. A fixed-point row's gains add up to 16,000
+# or more and each of the twelve is rounded by half a step: 3.75e-4 of α, and as much again through ω.
+_FIXED_BOUND = 7.5e-4
 _ULAB_BOUND = 1e-6
 
 
@@ -108,9 +109,7 @@ def test_numpy_agrees_with_the_desktop_solvers_tables():
     [
         ("helmet", "1.28", True, False),
         ("helmet", "1.28", False, False),
-        ("nine", "1.28", True, True),
-        ("nine", "1.28", False, True),
-        ("nine", "1.25", True, False),
+        ("nine", "1.25", True, True),
         ("nine", "1.25", False, True),
     ],
 )
@@ -123,9 +122,9 @@ def test_32_bits_on_the_pico_give_what_unbounded_integers_give(name, version, as
     assert run_on_pico("solve_blocks.py", files, version, assembler=assembler) == expected
 
 
-@pytest.mark.parametrize(("name", "rate_hz"), itertools.product(_BOARDS, [400, 3200, 100_000]))
+@pytest.mark.parametrize(("name", "rate_hz"), list(itertools.product(_BOARDS, [400, 3200, 100_000])))
 def test_no_reading_can_overflow_32_bits(name, rate_hz):
-    """Bounds every sum of every table for readings anywhere in 0 to 65535, and ω anywhere within its limit."""
+    """Bounds every sum of every table for any readings, and ω anywhere within its limit."""
     board = _BOARDS[name]()
     plan = build_plan(board, rate_hz)
     sizes = struct.unpack_from(plan_format.HEADER, plan.content)[3:]

@@ -1,3 +1,4 @@
+import shutil
 import struct
 import subprocess
 import sys
@@ -382,8 +383,9 @@ main()
 @pytest.mark.skipif(find_spec("micropython_unix") is None, reason="needs the MicroPython unix port")
 def test_runs_on_micropython_with_the_heap_locked(tmp_path):
     script = tmp_path / "heap_locked.py"
-    import_root = str(Path(gyroless_sim.__file__).parents[1])
-    script.write_text(f"import sys\nsys.path.insert(0, {import_root!r})\n{HEAP_LOCKED_SCRIPT}")
+    script.write_text(HEAP_LOCKED_SCRIPT)
+    # Without the package's own __init__.py, which is CPython's.
+    shutil.copytree(Path(gyroless_sim.__file__).with_name("rig"), tmp_path / "gyroless_sim" / "rig")
     result = subprocess.run(
         [sys.executable, "-m", "micropython_unix", str(script)], capture_output=True, text=True, timeout=60
     )

@@ -94,5 +94,5 @@ def test_the_seed_noise_and_tolerances_each_do_their_part():
     plain, quiet, uneven = alpha(), alpha(noise=False), alpha(noise=False, tolerances=True)
     assert not np.array_equal(plain, alpha(seed=1))
     assert plain[:50].std() > 5 * quiet[:50].std()
-    errors = [deviation(each, motion.alpha_rad_s2).relative_rms for each in (quiet, uneven)]
-    assert errors[1] > 2 * errors[0]
+    # Gains are a few per cent off, so α is too.
+    assert 0.01 < deviation(uneven, quiet).relative_rms < 0.15

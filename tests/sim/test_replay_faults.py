@@ -15,6 +15,8 @@ from support.recordings import alpha_deviation
 _HELMET = "helmet-adxl375"
 _IMPACT = helmet_impact()
 _PEAK_S = 0.026
+# A dead chip spoils the whole read of a block: its 5 ms, and the wait until that chip has its turn.
+_DEAD_MARGIN_S = 0.0075
 
 
 @pytest.mark.parametrize(
@@ -30,7 +32,7 @@ _PEAK_S = 0.026
 )
 def test_the_helmet_falls_back_from_the_faults_first_sample(fault, subsystem):
     result = replay(_IMPACT, _HELMET, faults=[f"{fault}@{_PEAK_S}"], seed=len(fault))
-    assert set(result.subsystem[result.time_s < _PEAK_S - 0.006]) == {"full"}
+    assert set(result.subsystem[result.time_s < _PEAK_S - _DEAD_MARGIN_S]) == {"full"}
     assert set(result.subsystem[result.time_s > _PEAK_S + 0.0004]) == {subsystem}
     assert result.trusted.all()
     assert "".join(sorted(name for event in result.events for name in event.channels)) == subsystem
@@ -73,7 +75,7 @@ def test_results_go_on_untrusted_when_too_much_is_lost(board, faults, reason):
     after = result.time_s > _PEAK_S + 0.0004
     assert not result.trusted[after].any()
     assert result.reason[after][0] == reason
-    assert result.trusted[result.time_s < _PEAK_S - 0.006].all()
+    assert result.trusted[result.time_s < _PEAK_S - _DEAD_MARGIN_S].all()
     assert np.isfinite(result.omega_rad_s).all()
 
 

@@ -57,7 +57,8 @@ def test_a_recorded_log_exports_the_values_that_replay_gives(tmp_path):
 @_posix_only
 def test_a_second_logger_joins_in_mid_stream_and_ctrl_c_keeps_its_log(tmp_path):
     with _virtual_board("--fault", "0:dead@-100") as (board, port):
-        assert os.isatty(device := os.open(port, os.O_RDWR | os.O_NOCTTY))
+        device = os.open(port, os.O_RDWR | os.O_NOCTTY)
+        assert os.isatty(device)
         assert os.read(device, 1)
         os.close(device)
         with running_gyroless("log", "--port", port, "-o", tmp_path / "late.glog") as logger:

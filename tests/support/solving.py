@@ -2,24 +2,18 @@
 
 import csv
 import json
-import os
-import subprocess
-import sys
 
 import numpy as np
+
+from support.commands import run_gyroless
 
 
 def relative_rms(values, truth) -> float:
     return float(np.linalg.norm(values - truth) / np.linalg.norm(truth))
 
 
-def run_solve(*arguments) -> subprocess.CompletedProcess:
-    return subprocess.run(
-        [sys.executable, "-m", "gyroless", "solve", *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        env=os.environ | {"PYTHONUTF8": "1"},
-    )
+def run_solve(*arguments):
+    return run_gyroless("solve", *arguments)
 
 
 def as_option(vector) -> str:

@@ -27,6 +27,8 @@ REASON_UNOBSERVABLE = 3
 REASON_CLIPPED = 4
 REASON_INCONSISTENT = 5
 REASON_OMEGA_LOST = 6
+# A bit of its own, because it alone leaves ω intact.
+REASON_SPIKE = 8
 
 CAUSE_BUS = 1
 CAUSE_IDENTITY = 2
@@ -36,3 +38,11 @@ CAUSE_CLOCK = 5
 CAUSE_STUCK = 6
 CAUSE_RAILED = 7
 CAUSE_OVERRUN = 8
+CAUSE_NOISY = 9
+CAUSE_GAIN_OR_BIAS = 10
+CAUSE_SPIKE = 11
+CAUSE_OVER_RANGE = 12
+CAUSE_IN_RANGE = 13
+CAUSE_RECOVERED = 14
+# Plus the new reason for distrust, or plus nothing when trust returns.
+CAUSE_TRUST = 16

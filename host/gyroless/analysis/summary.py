@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gyroless.result import Event, Result
+from gyroless.events import Event
+from gyroless.result import Result
 
 
 @dataclass

@@ -19,7 +19,7 @@ class Chip:
     # Readings this large are treated as clipped.
     rail_counts: int
     noise_g_per_root_hz: float = 0.0
-    # Cross-axis sensitivity and gain error of typical uncalibrated parts, as a share of the signal.
+    # The standard deviation of typical parts' gain, as a share. Their cross-axis error is a quarter of it.
     tolerance: float = 0.0
     # How late its filter makes a slow signal, in sample periods.
     delay_periods: float = 0.0
@@ -41,7 +41,8 @@ CHIPS = {
         # Only ±180 g is guaranteed, and the datasheet does not say what comes out beyond it.
         rail_counts=round(180 / 0.049 * 8),
         noise_g_per_root_hz=0.005,
-        tolerance=0.04,
+        # The datasheet allows ±10 % of gain and ±2.5 % across axes, taken as about three deviations.
+        tolerance=0.03,
         # The datasheet gives a bandwidth of half the rate and no phase: two Butterworth poles are assumed.
         delay_periods=math.sqrt(2) / math.pi,
         rates_hz=(800, 1600, 3200),
@@ -50,4 +51,7 @@ CHIPS = {
 
 
 def ideal_chip(range_g: float) -> Chip:
-    return Chip(count_g=range_g / FULL_SCALE_COUNTS, step_counts=1, rail_counts=FULL_SCALE_COUNTS - 1)
+    """It stands for a laboratory's calibrated sensor, and has that tolerance."""
+    return Chip(
+        count_g=range_g / FULL_SCALE_COUNTS, step_counts=1, rail_counts=FULL_SCALE_COUNTS - 1, tolerance=0.01
+    )

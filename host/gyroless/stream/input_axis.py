@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, FiniteFloat
 from scipy.interpolate import CubicSpline
 
+from gyroless.codes import REASON_MISSING
 from gyroless.errors import GyrolessError
 from gyroless.signals import Floats
 from gyroless.stream.description import Description
-from gyroless.stream.samples import CHANNEL_BITS, REASON_MISSING, Samples
+from gyroless.stream.samples import CHANNEL_BITS, Samples
 from gyroless_fw.link import wire
 
 _MAX_TIME_BYTES = 1 << 30
@@ -52,7 +53,10 @@ class InputAxis(BaseModel):
 
         within = position.clip(samples.index[0], samples.index[-1])
         offset_s = float(time_s[0]) - self.first_index / description.rate_hz + description.delay_s
-        events = (replace(event, time_s=event.time_s + offset_s) for event in samples.events)
+        events = (
+            replace(event, time_s=event.time_s + offset_s, found_s=event.found_s + offset_s)
+            for event in samples.events
+        )
         return Samples(
             index=np.arange(len(time_s)),
             time_s=time_s,

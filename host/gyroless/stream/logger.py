@@ -12,8 +12,8 @@ import serial
 import gyroless_fw
 from gyroless.analysis.summary import Summary
 from gyroless.errors import GyrolessError
+from gyroless.events import Event
 from gyroless.files.output import check_output
-from gyroless.result import Event
 from gyroless.stream.description import DescriptionAssembler
 from gyroless.stream.frames import Frame, FrameDecoder
 from gyroless.stream.log_file import LogHeader

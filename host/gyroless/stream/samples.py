@@ -2,12 +2,14 @@
 
 import struct
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gyroless.result import Event, Result, Texts, subsystem_label
+from gyroless.codes import make_event, reason_name
+from gyroless.events import FAILURES, Event, EventKind
+from gyroless.result import Result, Texts, subsystem_label
 from gyroless.signals import Floats
 from gyroless.stream.description import Description
 from gyroless.stream.frames import Frame
@@ -15,29 +17,7 @@ from gyroless.stream.status import Status, read_status
 from gyroless_fw.link import wire
 
 CHANNEL_BITS = (1 << wire.REASON_SHIFT) - 1
-# Never sent: it marks a time at which the host has no sample.
-REASON_MISSING = 15
 _BLOCK_NUMBERS = 1 << 30
-_REASONS = {
-    0: "",
-    wire.REASON_STARTING: "starting",
-    wire.REASON_UNSTABLE: "unstable",
-    wire.REASON_UNOBSERVABLE: "unobservable",
-    wire.REASON_CLIPPED: "clipped",
-    wire.REASON_INCONSISTENT: "inconsistent",
-    wire.REASON_OMEGA_LOST: "omega_lost",
-    REASON_MISSING: "missing",
-}
-_CAUSES = {
-    wire.CAUSE_BUS: "dead (corrupt replies on the bus)",
-    wire.CAUSE_IDENTITY: "dead (wrong identity: check power, chip select and MISO)",
-    wire.CAUSE_READ_BACK: "dead (settings read back wrong: check MOSI and the wires' length)",
-    wire.CAUSE_SILENT: "dead (no new samples)",
-    wire.CAUSE_CLOCK: "unsteady sample clock",
-    wire.CAUSE_STUCK: "stuck",
-    wire.CAUSE_RAILED: "railed",
-    wire.CAUSE_OVERRUN: "the board fell behind and its FIFOs overran",
-}
 
 
 @dataclass(frozen=True)
@@ -56,7 +36,7 @@ class Samples:
     def to_result(self, description: Description) -> Result:
         words, where = np.unique(self.status, return_inverse=True)
         labels = [subsystem_label(description.names(word & CHANNEL_BITS)) for word in words.tolist()]
-        reasons = [_REASONS.get(code, f"reason_{code}") for code in (words >> wire.REASON_SHIFT).tolist()]
+        reasons = [reason_name(code) for code in (words >> wire.REASON_SHIFT).tolist()]
         subsystem: Texts = np.array(labels, dtype=object)[where]
         reason: Texts = np.array(reasons, dtype=object)[where]
         alpha, accel, omega = np.hsplit(self.motion, 3)
@@ -110,13 +90,13 @@ class SampleDecoder:
             start_s = self._time_s(self._next_block * self._description.block_samples)
             skipped = (block - self._next_block) % _BLOCK_NUMBERS
             if skipped >= _BLOCK_NUMBERS // 2:
-                events.append(Event(start_s, (), "the board restarted; how long it was away is not known"))
+                events.append(_gap(start_s, "the board restarted; how long it was away is not known"))
                 self._reported = 0
                 skipped = number + 1
             elif skipped:
                 self.missing_samples += skipped * self._description.block_samples
                 events.append(
-                    Event(start_s, (), f"{skipped * self._description.block_samples} samples are missing")
+                    _gap(start_s, f"{skipped * self._description.block_samples} samples are missing")
                 )
             block = self._next_block + skipped
             self._block_base = block - number
@@ -124,9 +104,15 @@ class SampleDecoder:
         return block
 
     def _event(self, block: int, age_samples: int, mask: int, cause: int) -> Event:
-        self._reported |= mask
-        time_s = self._time_s((block + 1) * self._description.block_samples - age_samples)
-        return Event(time_s, self._description.names(mask), _CAUSES.get(cause, f"cause {cause}"))
+        end = (block + 1) * self._description.block_samples
+        event = make_event(
+            cause, self._description.names(mask), self._time_s(end - age_samples), self._time_s(end)
+        )
+        if event.kind in FAILURES:
+            self._reported |= mask
+        elif event.kind is EventKind.RECOVERED:
+            self._reported &= ~mask
+        return event
 
     def _missed_failures(self, status: Status) -> list[Event]:
         """Failures whose own events came before this host was listening."""
@@ -137,9 +123,7 @@ class SampleDecoder:
         found = (
             self._event(status.block + self._block_base, 0, mask, cause) for cause, mask in masks.items()
         )
-        return [
-            Event(event.time_s, event.channels, f"{event.cause}, since some time before") for event in found
-        ]
+        return [replace(event, cause=f"{event.cause}, since some time before") for event in found]
 
     def _time_s(self, index: int) -> float:
         return index / self._description.rate_hz - self._description.delay_s
@@ -159,3 +143,7 @@ class SampleDecoder:
             readings_m_s2=(rows["raw"].reshape(-1, len(about.channels)) - 32768.0) * about.counts_m_s2,
             events=events,
         )
+
+
+def _gap(time_s: float, cause: str) -> Event:
+    return Event(time_s, (), cause, EventKind.GAP, time_s)

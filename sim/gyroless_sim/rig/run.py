@@ -33,6 +33,8 @@ def run(output: "Stream") -> None:
         sensors = [
             IdealSensor(Tape(each["tape"]), clock, plan.settings["rate_hz"]) for each in rig["sensors"]
         ]
+    # The scenario counts from the firmware's sample 0, so that the input's samples fall on the board's.
+    clock.now_ns = 0
     try:
         # An ideal board has no link to outrun, whatever the recording's rate.
         app.run(plan, sensors, clock, VirtualPort(output, clock, rig["stalls_ns"], timed=wired))

@@ -10,10 +10,11 @@ from gyroless.solver.geometry import Geometry
 
 _CLOCK_ERROR = 0.03
 _OFFSET_SIGMA_G = 0.4
-# The datasheet's limits are ±10 % of gain and ±2.5 % across axes; these are taken as three deviations.
-_GAIN_SIGMA = 0.03
-_CROSS_AXIS_SIGMA = 0.025 / 3
-_POSITION_SIGMA_M = 0.0005
+# For each unit of a chip's tolerance. With 3 % of gain, these are 0.83 % across axes and 0.5 mm.
+_CROSS_AXIS_SHARE = 0.25 / 0.9
+_POSITION_M = 0.0005 / 0.03
+# Makers reject parts beyond this many deviations of gain.
+_GAIN_LIMIT = 10 / 3
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,12 @@ def draw_parts(board: Board, seed: int, tolerances: bool) -> Parts:
     offsets_m_s2 = real * random.normal(0, _OFFSET_SIGMA_G * STANDARD_GRAVITY_M_S2, channels)
     geometry = board.geometry
     if tolerances:
-        shifts_m = random.normal(0, _POSITION_SIGMA_M, (sensors, 3))[
-            [channel.sensor for channel in board.channels]
-        ]
-        tilted = geometry.directions + np.cross(
-            random.normal(0, _CROSS_AXIS_SIGMA, (channels, 3)), geometry.directions
-        )
+        tolerance = np.array([[channel.chip.tolerance] for channel in board.channels])
+        shifts = random.normal(0, 1, (sensors, 3))[[channel.sensor for channel in board.channels]]
+        tilts_rad = random.normal(0, _CROSS_AXIS_SHARE * tolerance, (channels, 3))
+        gains = 1 + tolerance * random.normal(0, 1, (channels, 1)).clip(-_GAIN_LIMIT, _GAIN_LIMIT)
         geometry = Geometry(
-            geometry.positions_m + shifts_m, tilted * random.normal(1, _GAIN_SIGMA, (channels, 1))
+            geometry.positions_m + shifts * tolerance * _POSITION_M,
+            (geometry.directions + np.cross(tilts_rad, geometry.directions)) * gains,
         )
     return Parts(clock_ratios, phases, floating_bytes, offsets_m_s2, geometry)

@@ -1,0 +1,1 @@
+"""Experiments that end in a table and a figure: `gyroless study NAME`."""
