@@ -10,6 +10,7 @@ from gyroless.board.load import load_board
 from gyroless.errors import GyrolessError
 from gyroless.files.inputs import read_input
 from gyroless.files.output import check_output, whole_file
+from gyroless.plan.build import Plan
 from gyroless.result import Result
 from gyroless.signals import ChannelRecording, Motion
 from gyroless.stream.description import DescriptionAssembler
@@ -50,16 +51,18 @@ def replay(
     noise: bool = True,
     tolerances: bool = False,
     omega0_rad_s: Sequence[float] = (0, 0, 0),
+    start_at_rest: bool = True,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Result:
     """Replay a channel recording or a motion, and return the result on its time axis.
 
     `output` also saves it, as .csv or .glog. `faults` are written as for --fault.
+    Without `start_at_rest` the board powers on at the input's first sample.
     """
     path = None if output is None else check_replay_output(output, source)
     board = load_board(board)
-    conditions = Conditions(faults, seed, noise, tolerances, omega0_rad_s)
+    conditions = Conditions(faults, seed, noise, tolerances, omega0_rad_s, start_at_rest=start_at_rest)
     run = simulate(load_source(source, board, columns, units), board, conditions, choose_runtime(runtime))
     result = run.result()
     if path is not None and path.suffix.lower() == ".glog":
@@ -86,9 +89,13 @@ def choose_kernel(board: Board, runtime: Runtime) -> str:
 
 
 def simulate(
-    source: ChannelRecording | Motion, board: Board, conditions: Conditions, runtime: Runtime
+    source: ChannelRecording | Motion,
+    board: Board,
+    conditions: Conditions,
+    runtime: Runtime,
+    plan: Plan | None = None,
 ) -> Run:
-    scenario = prepare(source, board, conditions, choose_kernel(board, runtime))
+    scenario = prepare(source, board, conditions, choose_kernel(board, runtime), plan=plan)
     if runtime is Runtime.RP2040:
         from gyroless_sim.runtimes import rp2040
 

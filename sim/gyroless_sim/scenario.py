@@ -42,6 +42,8 @@ class Conditions:
     omega0_rad_s: Sequence[float] = (0, 0, 0)
     # The start, on the input's axis, and the length of each spell in which the host does not read.
     stalls_s: Sequence[tuple[float, float]] = ()
+    # If not, the board powers on at the input's first sample, whatever the body is doing then.
+    start_at_rest: bool = True
 
 
 @dataclass(frozen=True)
@@ -66,13 +68,15 @@ def prepare(
     conditions: Conditions,
     kernel: str | None = None,
     endless: bool = False,
+    plan: Plan | None = None,
 ) -> Scenario:
+    """`plan` spares building it again, which takes longer than a short run. It overrides `kernel`."""
     if conditions.seed < 0:
         raise GyrolessError(f"The seed must be zero or more, not {conditions.seed}.")
     step_s = even_step_s(source.time_s)
     time_s = np.asarray(source.time_s, dtype=np.float64)
     faults = _parse_faults(conditions.faults, board, math.inf if endless else time_s[-1])
-    plan = build_plan(board, 1 / step_s, kernel)
+    plan = plan or build_plan(board, 1 / step_s, kernel)
     rate_hz, block_samples = plan.description.rate_hz, plan.description.block_samples
     _check_length(time_s, step_s, rate_hz)
 
@@ -82,13 +86,18 @@ def prepare(
         if isinstance(source, Motion)
         else _split_recording(source, board, step_s, omega0)
     )
-    script = write_script(body, excess, step_s, _REST_BLOCKS * block_samples / rate_hz)
+    rest_s = _REST_BLOCKS * block_samples / rate_hz
+    script = write_script(body, excess, step_s, rest_s)
     # The input's first sample falls on one of the board's, so equal rates need no interpolation.
     input_start_s = math.ceil(script.first * step_s * rate_hz + 1) / rate_hz
     sensed_s = input_start_s - plan.description.delay_s
     script_start_s = sensed_s - script.first * step_s
     loop_s = math.ceil((script_start_s + len(script) * step_s) * rate_hz) / rate_hz
-    timeline = Timeline(rate_hz, script_start_s, loop_s, sensed_s - time_s[0])
+    # The tapes keep their rest and lead-in either way, so that an endless one has no jump.
+    power_on_s = 0.0 if conditions.start_at_rest else input_start_s
+    timeline = Timeline(rate_hz, script_start_s, loop_s, sensed_s - time_s[0], power_on_s)
+    input_start_s -= power_on_s
+    _check_powered(faults, time_s[0] - input_start_s)
 
     parts = draw_parts(board, conditions.seed, conditions.tolerances)
     maker = TapeMaker(board, parts, script, timeline, faults, conditions.seed, conditions.noise)
@@ -106,14 +115,15 @@ def prepare(
                 "floating_byte": parts.floating_bytes[index],
             }
     duration_s = time_s[-1] - time_s[0]
-    end_s = input_start_s + duration_s + (BLOCKS + 2) * block_samples / rate_hz
+    # However short the input, the board must get as far as describing itself.
+    end_s = max(rest_s, input_start_s + duration_s + (BLOCKS + 2) * block_samples / rate_hz)
     rig = {
         "sensors": sensors,
         "end_ns": None if endless else round(end_s * 1e9),
         # A board's tick counter wraps every 18 minutes. Here it does so in the middle of every input.
         "first_tick": -round((input_start_s + duration_s / 2) * 1e6) % TICKS_PERIOD,
         "stalls_ns": [
-            [round((edge_s + timeline.input_offset_s) * 1e9) for edge_s in (start_s, start_s + length_s)]
+            [timeline.since_power_on_ns(edge_s) for edge_s in (start_s, start_s + length_s)]
             for start_s, length_s in conditions.stalls_s
         ],
     }
@@ -129,6 +139,16 @@ def _parse_faults(texts: Iterable[str], board: Board, last_s: float) -> list[Fau
                 "Give seconds."
             )
     return faults
+
+
+def _check_powered(faults: list[Fault], power_on_s: float) -> None:
+    for fault in faults:
+        over_s = fault.time_s if fault.kind == "spike" else fault.end_s
+        if over_s < power_on_s:
+            raise GyrolessError(
+                f"A fault that is over at {over_s:g} s would do nothing: the board powers on at "
+                f"{power_on_s:.3f} s."
+            )
 
 
 def _check_length(time_s: Floats, step_s: float, rate_hz: float) -> None:

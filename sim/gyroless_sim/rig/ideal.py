@@ -1,6 +1,7 @@
 """A sensor with no chip, and its own driver: 16 bits on the processor's clock, with no error or delay."""
 
 from gyroless_fw.link import wire
+from gyroless_sim.rig.tape import DEAD
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,14 +21,21 @@ class IdealSensor:
         # Time has to pass while the firmware polls.
         self._poll_ns = int(1e9 / rate_hz / 16)
         self._next_tick = 0
+        self._started_life = DEAD
 
     def start(self) -> int:
-        return wire.CAUSE_IDENTITY if self._tape.is_dead(self._clock.now_ns) else 0
+        self._started_life = self._tape.life(self._clock.now_ns)
+        self._next_tick = self._tape.ticks(self._clock.now_ns) - 1
+        return wire.CAUSE_IDENTITY if self._started_life == DEAD else 0
 
     def waiting(self) -> int:
         self._clock.now_ns += self._poll_ns
-        if self._tape.is_dead(self._clock.now_ns):
+        life = self._tape.life(self._clock.now_ns)
+        if life == DEAD:
             return -1
+        # Like a chip, it comes back from an outage in standby.
+        if life != self._started_life:
+            return 0
         ticks = self._tape.ticks(self._clock.now_ns)
         self._next_tick = max(self._next_tick, ticks - self.capacity)
         return ticks - self._next_tick

@@ -10,6 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+DEAD = -1
 _BEYOND_ANY_RANGE = 1 << 24
 
 
@@ -22,8 +23,9 @@ class Tape:
         self._loop_ns: int = settings["loop_ns"]
         self._phase_ns: int = settings["phase_ns"]
         self._faults = [[_AxisFault(fault) for fault in faults] for faults in settings["axis_faults"]]
-        # When the whole sensor stops answering.
-        self._dead_ns: int | None = settings["dead_ns"]
+        # The start and end of each spell in which the whole sensor has no power, in order of their starts.
+        self._outages_ns: list[list[int]] = settings["outages_ns"]
+        self.lives = len(self._outages_ns) + 1
 
     def ticks(self, now_ns: int) -> int:
         """How many ticks have come by now."""
@@ -31,13 +33,21 @@ class Tape:
         loops = elapsed_ns // self._loop_ns
         return loops * self._length + (elapsed_ns - loops * self._loop_ns) * self._length // self._loop_ns + 1
 
-    def is_dead(self, now_ns: int) -> bool:
-        return self._dead_ns is not None and now_ns >= self._dead_ns
+    def life(self, now_ns: int) -> int:
+        """How many outages the sensor has come back from, or DEAD during one."""
+        life = 0
+        for outage in self._outages_ns:
+            if now_ns < outage[0]:
+                break
+            if now_ns < outage[1]:
+                return DEAD
+            life += 1
+        return life
 
     def reading(self, tick: int, axis: int) -> int:
         value = self._readings[tick % self._length * 3 + axis]
         for fault in self._faults[axis]:
-            if tick >= fault.first_tick:
+            if fault.first_tick <= tick < fault.end_tick:
                 value = fault.apply(value)
         return value
 
@@ -45,6 +55,7 @@ class Tape:
 class _AxisFault:
     def __init__(self, settings: "dict[str, Any]") -> None:
         self.first_tick: int = settings["first_tick"]
+        self.end_tick: int = settings["end_tick"]
         self._kind: str = settings["kind"]
         # In the tape's unit; for a gain, in thousandths.
         self._size: int = settings["size"]
@@ -58,7 +69,7 @@ class _AxisFault:
             return self._held
         if self._kind == "rail":
             return _BEYOND_ANY_RANGE
-        if self._kind == "bias":
+        if self._kind == "bias" or self._kind == "spike":
             return value + self._size
         if self._kind == "gain":
             return value * self._size // 1000

@@ -21,12 +21,17 @@ _OSCILLATOR_HZ = 3200
 _MILLI_G_M_S2 = STANDARD_GRAVITY_M_S2 / 1000
 _DEFAULT_FAULT_SHARE = 0.05
 _DEFAULT_FAULT_GAIN = 1.5
+_DEFAULT_SPIKE_SHARE = 0.25
 _LARGEST_READING = 1 << 24
+# In nanoseconds, this still fits one of MicroPython's small integers.
+_NEVER_S = 1e9
+# The oversampled signal is made in pieces: ten minutes of it at once would take gigabytes.
+_PIECE_TICKS = 1 << 13
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Times since power-on."""
+    """Times since the tapes' start."""
 
     rate_hz: float
     # When the script's first row is sensed, and when the loop starts again.
@@ -34,6 +39,12 @@ class Timeline:
     loop_s: float
     # Add to a time on the input's axis.
     input_offset_s: float
+    # Zero, unless the board is to miss the rest before the input.
+    power_on_s: float = 0.0
+
+    def since_power_on_ns(self, input_time_s: float) -> int:
+        """A time on the input's axis as the rig's clock has it. Earlier times are power-on itself."""
+        return round(min(max(0.0, input_time_s + self.input_offset_s - self.power_on_s), _NEVER_S) * 1e9)
 
 
 @dataclass(frozen=True)
@@ -54,7 +65,7 @@ class TapeMaker:
         ticks = round(loop_s * nominal_hz * self.parts.clock_ratios[sensor])
         tick_s = loop_s / ticks
         phase_s = self.parts.phases[sensor] * tick_s
-        readings = np.zeros((ticks, 3))
+        readings = np.zeros((ticks, 3), dtype="<i4")
         axis_faults: list[list[dict[str, Any]]] = [[], [], []]
         for column in self.board.channels_of(sensor):
             channel = self.board.channels[column]
@@ -64,33 +75,42 @@ class TapeMaker:
                 if self.board.is_ideal
                 else self._real(column, ticks, tick_s, phase_s)
             )
-            readings[:, channel.axis] = sensed / unit_m_s2
-            for fault in sorted(self.faults, key=lambda each: each.time_s):
-                if column in fault.channels and not (fault.kind == "dead" and fault.sensor is not None):
-                    # The fault meets the signal of that moment, which the chip's filter has delayed.
-                    start_s = (
-                        self._since_power_on_s(fault) + channel.chip.delay_periods / self.timeline.rate_hz
-                    )
-                    axis_faults[channel.axis].append(
-                        {
-                            "kind": fault.kind,
-                            "first_tick": math.ceil((start_s - phase_s) / tick_s - 1e-6),
-                            "size": _fault_size(fault, channel.chip, unit_m_s2),
-                            "seed": int(np.random.default_rng([self.seed, 2, column]).integers(1, 1 << 30)),
-                        }
-                    )
-        deaths_s = [self._since_power_on_s(f) for f in self.faults if f.kind == "dead" and f.sensor == sensor]
+            readings[:, channel.axis] = np.rint(sensed / unit_m_s2).clip(-_LARGEST_READING, _LARGEST_READING)
+            axis_faults[channel.axis] = [
+                {
+                    "kind": fault.kind,
+                    **self._fault_ticks(fault, channel.chip, tick_s, phase_s),
+                    "size": _fault_size(fault, channel.chip, unit_m_s2),
+                    "seed": int(np.random.default_rng([self.seed, 2, column]).integers(1, 1 << 30)),
+                }
+                for fault in sorted(self.faults, key=lambda each: each.time_s)
+                if column in fault.channels and not (fault.kind == "dead" and fault.sensor is not None)
+            ]
         settings = {
             "file": f"tape{sensor}.bin",
             "loop_ns": round(loop_s * 1e9),
-            "phase_ns": round(phase_s * 1e9),
+            "phase_ns": round((phase_s - self.timeline.power_on_s) * 1e9),
             "axis_faults": axis_faults,
-            "dead_ns": round(min(deaths_s) * 1e9) if deaths_s else None,
+            "outages_ns": sorted(
+                [self.timeline.since_power_on_ns(fault.time_s), self.timeline.since_power_on_ns(fault.end_s)]
+                for fault in self.faults
+                if fault.kind == "dead" and fault.sensor == sensor
+            ),
         }
-        return settings, np.rint(readings.clip(-_LARGEST_READING, _LARGEST_READING)).astype("<i4").tobytes()
+        return settings, readings.tobytes()
 
-    def _since_power_on_s(self, fault: Fault) -> float:
-        return min(max(0.0, fault.time_s + self.timeline.input_offset_s), 1e9)
+    def _fault_ticks(self, fault: Fault, chip: Chip, tick_s: float, phase_s: float) -> dict[str, int]:
+        timeline = self.timeline
+        # The fault meets the signal of that moment, which the chip's filter has delayed.
+        origin_s = timeline.power_on_s + chip.delay_periods / timeline.rate_hz - phase_s
+        first, end = (
+            math.ceil((origin_s + timeline.since_power_on_ns(edge_s) / 1e9) / tick_s - 1e-4)
+            for edge_s in (fault.time_s, fault.end_s)
+        )
+        if fault.kind == "spike":
+            # At a lower rate the chip keeps one tick in so many, and which one is the firmware's doing.
+            end = first + (1 if self.board.is_ideal else round(_OSCILLATOR_HZ / timeline.rate_hz))
+        return {"first_tick": first, "end_tick": end}
 
     def _true_signal(self, column: int) -> Floats:
         body, geometry = self.script.kinematics, self.parts.geometry
@@ -110,15 +130,19 @@ class TapeMaker:
         """Low-pass at half the chip's own rate, then sample, then add its offset and noise."""
         script, channel = self.script, self.board.channels[column]
         per_tick = min(64, max(8, math.ceil(2 * tick_s / script.step_s)))
-        fine_s = phase_s + np.arange(ticks * per_tick) * (tick_s / per_tick)
-        rows = ((fine_s - self.timeline.script_start_s) / script.step_s).clip(0, len(script) - 1)
-        fine = CubicSpline(np.arange(len(script)), self._true_signal(column))(rows)
+        true_m_s2 = self._true_signal(column)
+        spline = CubicSpline(np.arange(len(script)), true_m_s2 - true_m_s2[0])
         corner_rad_s = math.pi * self.timeline.rate_hz * self.parts.clock_ratios[channel.sensor]
         analog = signal.butter(2, corner_rad_s, analog=True)
         digital = signal.bilinear(*analog, fs=per_tick / tick_s)
-        sensed: Floats = (
-            signal.lfilter(*digital, fine - fine[0])[::per_tick] + fine[0] + self.parts.offsets_m_s2[column]
-        )
+        sensed: Floats = np.full(ticks, true_m_s2[0] + self.parts.offsets_m_s2[column])
+        state = np.zeros(2)
+        for first in range(0, ticks, _PIECE_TICKS):
+            end = min(ticks, first + _PIECE_TICKS)
+            fine_s = phase_s + np.arange(first * per_tick, end * per_tick) * (tick_s / per_tick)
+            rows = ((fine_s - self.timeline.script_start_s) / script.step_s).clip(0, len(script) - 1)
+            filtered, state = signal.lfilter(*digital, spline(rows), zi=state)
+            sensed[first:end] += filtered[::per_tick]
         if self.noise:
             sigma_m_s2 = channel.chip.noise_g(self.timeline.rate_hz) * STANDARD_GRAVITY_M_S2
             sensed += np.random.default_rng([self.seed, 1, column]).normal(0, sigma_m_s2, ticks)
@@ -128,5 +152,6 @@ class TapeMaker:
 def _fault_size(fault: Fault, chip: Chip, unit_m_s2: float) -> int:
     if fault.kind == "gain":
         return round(1000 * (_DEFAULT_FAULT_GAIN if fault.size is None else fault.size))
-    size_g = _DEFAULT_FAULT_SHARE * FULL_SCALE_COUNTS * chip.count_g if fault.size is None else fault.size
+    share = _DEFAULT_SPIKE_SHARE if fault.kind == "spike" else _DEFAULT_FAULT_SHARE
+    size_g = share * FULL_SCALE_COUNTS * chip.count_g if fault.size is None else fault.size
     return round(size_g * STANDARD_GRAVITY_M_S2 / unit_m_s2)
