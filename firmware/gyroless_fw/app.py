@@ -42,6 +42,8 @@ class App:
                 self._writer.send_description_chunk()
             elif block.number % _STATUS_EVERY_BLOCKS == 1:
                 self._writer.send_status(self._grid, self._ledger.causes, self._pipeline.offsets.rest_q8)
+            elif block.number % _STATUS_EVERY_BLOCKS == 3 and self._ledger.retry:
+                self._sampler.retry()
 
     def _bridge_gap(self) -> None:
         """Samples were lost. Send what came before; the jump in block numbers tells the host how many."""

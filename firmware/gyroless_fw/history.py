@@ -7,9 +7,21 @@ MAX_CHANNELS = 12
 MOTION_WORDS = 9
 RAW_ZERO = 1 << 15
 MOTION_ZERO = 1 << 29
-STATISTICS = 5
+# A sample's faults: failed channels in bits 0-11, clipped ones in bits 12-23, and this.
+SPIKE = 1 << 24
 
-LOOK_BEHIND_BLOCKS = 2
+# After health.statistics' five words a channel come those of the whole block. In 1/16 counts:
+# the mean kink, the size of the residuals and their limit, the size of the signal and its leaky sum.
+JITTER = 60
+MISFIT = 61
+LIMIT = 62
+LEVEL = 63
+SWING = 64
+# The size of ω, with 4096 at its limit.
+SPEED = 65
+_STATISTICS_WORDS = 66
+
+LOOK_BEHIND_BLOCKS = 4
 # The newest block, the look-behind, and the block before, whose last sample starts the integration.
 BLOCKS = LOOK_BEHIND_BLOCKS + 2
 
@@ -21,18 +33,23 @@ class Block:
         # Aligned readings in counts plus RAW_ZERO, a row a sample. Sums always run over twelve columns,
         # so with fewer channels they read on into the next row, or this padding, with gains of zero.
         self.raw = filled("H", (samples - 1) * channels + MAX_CHANNELS, RAW_ZERO)
+        # A spike is bridged in `raw`. The stream then carries this copy, as it was measured.
+        self.unbridged = filled("H", samples * channels)
+        self.is_bridged = False
         # What health.statistics makes of each channel. The means come first, in 1/256 counts.
-        self.statistics = filled("I", STATISTICS * MAX_CHANNELS)
-        # For each sample: failed channels in bits 0-11, clipped ones in bits 12-23.
+        self.statistics = filled("I", _STATISTICS_WORDS)
         self.faults = filled("I", samples)
         # α, acceleration and ω, in the plan's units plus MOTION_ZERO, a row a sample.
         self.motion = filled("I", samples * MOTION_WORDS, MOTION_ZERO)
         # The wire's status words, and all of them ORed together.
         self.status = filled("H", samples)
         self.any_status = 0
-        # The size of the signal, and whether the readings disagree with a rigid body.
-        self.level = 0
+        # The channels that are clipped anywhere in it, and those far rougher than the other sensors'.
+        self.clipped = 0
+        self.erratic = 0
+        # Whether the readings disagree with a rigid body, and how fast an error in ω may be growing.
         self.inconsistent = False
+        self.growth = 0
 
 
 class History:

@@ -19,7 +19,7 @@ class Stream(Protocol):
 
 
 class Sensor(Protocol):
-    """A driver. After `start`, no method may allocate or raise."""
+    """A driver. No method may allocate or raise."""
 
     # The samples that it can hold. When this many are waiting, some may have been lost.
     capacity: int
@@ -27,7 +27,7 @@ class Sensor(Protocol):
     shares_clock: bool
 
     def start(self) -> int:
-        """Identify, set up and start the chip. Return 0, or a `wire.CAUSE_*`."""
+        """Identify, set up and start the chip, also after a failure. Return 0, or a `wire.CAUSE_*`."""
 
     def waiting(self) -> int:
         """How many samples can be read now; negative if the answer cannot be right."""

@@ -1,10 +1,16 @@
 """What happens to a block between alignment and the wire: checks, solving, offsets and trust."""
 
-from gyroless_fw.compat import TYPE_CHECKING
+from gyroless_fw.compat import TYPE_CHECKING, const
+from gyroless_fw.health.blame import Blame
+from gyroless_fw.health.erratic import ErraticCheck
 from gyroless_fw.health.frozen import FrozenCheck
+from gyroless_fw.health.over_range import report_range
+from gyroless_fw.health.recovery import Recovery
 from gyroless_fw.health.rest import RestTracker
 from gyroless_fw.health.rigidity import RigidityCheck
+from gyroless_fw.health.steadiness import REST_SEGMENTS, Steadiness
 from gyroless_fw.health.trust import Trust
+from gyroless_fw.history import MISFIT
 from gyroless_fw.inner_loops import measure
 from gyroless_fw.solver.offsets import Offsets
 from gyroless_fw.solver.solver import Solver
@@ -15,6 +21,8 @@ if TYPE_CHECKING:
     from gyroless_fw.link.writer import Writer
     from gyroless_fw.plan import Plan
 
+_LASTING_REASONS = const(0x7000)
+
 
 class Pipeline:
     def __init__(self, plan: "Plan", history: "History", ledger: "Ledger", writer: "Writer") -> None:
@@ -22,25 +30,34 @@ class Pipeline:
         self._ledger = ledger
         self._samples = plan.block_samples
         self._channels = plan.channels
+        self._harmless_misfit: int = plan.settings["limits"]["residual_floor"]
         self.offsets = Offsets(plan.tables)
         self.solver = Solver(plan, self.offsets)
         self._frozen = FrozenCheck(plan, ledger)
-        self._rigidity = RigidityCheck(plan, history, self.offsets, self._frozen)
-        self._rest = RestTracker(plan, self.offsets)
-        self._trust = Trust(plan.block_samples)
+        self._erratic = ErraticCheck(plan, history, ledger)
+        self._rigidity = RigidityCheck(plan, self.offsets)
+        self._blame = Blame(plan, history, ledger, self.offsets, self._frozen, self._erratic)
+        self._steadiness = Steadiness(plan)
+        self._rest = RestTracker(plan, self.offsets, self._steadiness)
+        self._recovery = Recovery(plan, ledger, self._steadiness)
+        self._trust = Trust(plan.block_samples, ledger)
         # Bound once: looking a method up costs more than calling it.
         self._check_frozen = self._frozen.check
+        self._check_erratic = self._erratic.check
         self._solve = self.solver.solve
         self._check_rigidity = self._rigidity.check
         self._judge = self._trust.judge
         self._send_samples = writer.send_samples
-        self._observe_rest = self._rest.observe
+        self._observe_steadiness = self._steadiness.observe
 
     def take(self, block: "Block") -> None:
         """Check and solve the newest block, and send the one that leaves the look-behind."""
         measure(block.raw, block.statistics, self._samples, self._channels)
         self._check_frozen(block)
+        self._check_erratic(block)
         self._solve_stale()
+        if block.older.inconsistent or self._frozen.suspects or self._erratic.jumped:
+            self._lay_blame(block)
         # The ring is full when the next block would overwrite the one that the oldest unsent goes on from.
         if block.newer is self._history.last_sent:
             self._release()
@@ -50,26 +67,59 @@ class Pipeline:
         while self._history.last_sent is not self._history.newest:
             self._release()
         self._trust.lose_omega()
-        self._rest.interrupt()
+        self._steadiness.interrupt()
 
     def _solve_stale(self) -> None:
-        """Solve from the oldest stale block on. A check may condemn a channel, and so make more stale."""
+        """Solve from the oldest stale block on."""
         ledger = self._ledger
+        if ledger.overdue:
+            ledger.overdue = False
+            if self._history.last_sent.statistics[MISFIT] > self._harmless_misfit:
+                self._trust.lose_omega()
         while ledger.stale:
             block = ledger.stale
             ledger.stale = None if block is self._history.newest else block.newer
             self._solve(block)
             self._check_rigidity(block)
 
+    def _lay_blame(self, block: "Block") -> None:
+        # Without ω the residuals accuse the innocent.
+        if self._trust.doubt:
+            return
+        # A spike may yet explain the newest block.
+        if not block.erratic:
+            self._blame.try_suspects(block)
+            self._solve_stale()
+        if block.older.inconsistent and block.older is not self._history.last_sent:
+            self._blame.try_block(block.older)
+            self._solve_stale()
+
     def _release(self) -> None:
         history = self._history
         block = history.last_sent = history.last_sent.newer
-        is_newest = block is history.newest
-        # A fault starts before it is large enough to see, so an alarm also covers the block before.
-        self._judge(block, block.inconsistent or (block.newer.inconsistent and not is_newest))
+        if block.clipped != block.older.clipped:
+            report_range(block, self._ledger)
+        self._judge(block, history.newest)
         self._send_samples(block)
-        if self._observe_rest(block):
+        if self._ledger.failed:
+            self._recovery.observe(block)
+        if self._observe_steadiness(block):
+            self._end_segment(block)
+
+    def _end_segment(self, block: "Block") -> None:
+        lacking = block.any_status & (1 << self._channels) - 1
+        at_rest = self._rest.judge(block, lacking, not self._trust.doubt)
+        is_steady = self._steadiness.segments >= REST_SEGMENTS
+        if at_rest:
             self._take_rest(block)
+        elif is_steady and self._trust.doubt and self.offsets.taken:
+            self._blame.try_at_rest(block, self._steadiness.level_q8, self._rest.largest_step)
+            self._solve_stale()
+        # With too few channels left to recognise rest, steady readings have to do.
+        is_blind = is_steady and block.any_status & _LASTING_REASONS != 0
+        if self._ledger.failed and self._recovery.judge(at_rest or is_blind) and not at_rest:
+            self.offsets.forget()
+            self._rigidity.note_offsets()
 
     def _take_rest(self, block: "Block") -> None:
         """Rest lasted to the end of this block, so ω there is known and the offsets are new."""

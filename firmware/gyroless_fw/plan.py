@@ -42,3 +42,6 @@ class Plan:
         self.settings: dict[str, Any] = json.loads(settings.decode())
         self.channels: int = self.settings["channels"]
         self.block_samples: int = self.settings["block_samples"]
+        self.sensor_masks: list[int] = [
+            sum(1 << column for _, column in sensor["outputs"]) for sensor in self.settings["sensors"]
+        ]

@@ -1,4 +1,4 @@
-"""Filling arrays, which a bytecode loop would take too long over."""
+"""Filling and searching arrays, which a bytecode loop would take too long over."""
 
 from gyroless_fw.compat import micropython, ptr16, ptr32
 
@@ -22,3 +22,21 @@ def set_bits(words: ptr32, first: int, end: int, bits: int) -> object:
     while first < end:
         words[first] |= bits
         first += 1
+
+
+@micropython.viper
+def find_bits(words: ptr32, at: int, end: int, bits: int) -> int:
+    """Walk from `at` towards `end` to the first word that has any of the bits, or else to `end`."""
+    step = 1 if end > at else -1
+    while at != end and not words[at] & bits:
+        at += step
+    return at
+
+
+@micropython.viper
+def count_bits(mask: int) -> int:
+    count = 0
+    while mask:
+        mask &= mask - 1
+        count += 1
+    return count

@@ -10,6 +10,7 @@ import typer
 import gyroless_sim
 from gyroless.cli import options
 from gyroless.cli.printing import say, say_summary, say_table
+from gyroless_sim.studies.latent_command import latent
 
 _RuntimeOption = Annotated[
     str | None,
@@ -34,6 +35,10 @@ _TolerancesOption = Annotated[
 def register(app: typer.Typer) -> None:
     for command in (demo, replay, virtual_board, bench):
         app.command()(command)
+    study = typer.Typer(no_args_is_help=True, help="Run an experiment, and leave a table and a figure.")
+    for experiment in (latent,):
+        study.command()(experiment)
+    app.add_typer(study, name="study")
 
 
 def demo(

@@ -75,8 +75,8 @@ def test_statistics(values):
     measure(array("H", values), statistics, 16, 1)
     signs = np.sign(np.diff(values))
     turns = np.count_nonzero(np.diff(signs[signs != 0]))
-    roughness = np.abs(np.diff(values, 2)).sum()
-    assert list(statistics[::12]) == [np.mean(values) * 256, min(values), max(values), roughness, turns]
+    kink = np.abs(np.diff(values, 2)).max()
+    assert list(statistics[::12]) == [np.mean(values) * 256, min(values), max(values), kink, turns]
 
 
 @given(st.lists(st.integers(-(2**29), 2**29 - 1) | st.integers(-70000, 70000), min_size=18, max_size=18))

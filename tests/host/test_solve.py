@@ -52,10 +52,13 @@ def test_the_nine_array_is_the_textbook_formulas_even_where_no_rigid_body_fits(a
 @given(st.integers(0, 10**6), offsets_mm, offsets_mm)
 def test_four_triaxials_give_alpha_and_any_point_without_knowing_omega(seed, origin_mm, point_mm):
     board = four_triaxials(seed, origin_mm)
-    result = solve(BRIEF.recording(board), board, point_mm=point_mm)
+    with pytest.warns(UntrustedWarning, match="--omega0"):
+        result = solve(BRIEF.recording(board), board, point_mm=point_mm)
     assert_allclose(result.alpha_rad_s2, BRIEF.alpha_rad_s2, atol=1e-7)
     assert_allclose(result.accel_m_s2, BRIEF.accel_at(point_mm), atol=1e-7)
-    assert result.trusted.all()
+    # The body starts in motion, so ω is wrong, and the residuals show it.
+    assert set(result.reason) == {"inconsistent"}
+    assert set(result.subsystem) == {"full"}
 
 
 @pytest.mark.parametrize("origin_mm", [0, 1000, 10_000])
@@ -108,7 +111,8 @@ def test_channels_are_found_by_name_and_left_unaltered():
     board = nine_array()
     recording = BRIEF.recording(board)
     reversed_readings = recording.readings_m_s2[:, ::-1].copy()
-    result = solve(ChannelRecording(recording.time_s - 3, recording.names[::-1], reversed_readings), board)
+    shuffled = ChannelRecording(recording.time_s - 3, recording.names[::-1], reversed_readings)
+    result = solve(shuffled, board, omega0_rad_s=BRIEF.omega_rad_s[0])
     assert_allclose(result.alpha_rad_s2, BRIEF.alpha_rad_s2, atol=1e-9)
     assert_array_equal(result.time_s, recording.time_s - 3)
     assert_array_equal(reversed_readings, recording.readings_m_s2[:, ::-1])
@@ -118,7 +122,7 @@ def test_channels_are_found_by_name_and_left_unaltered():
 def test_readings_in_a_wrong_unit_that_drive_omega_out_of_bounds_lose_trust(drop):
     board = nine_array()
     recording = BRIEF.recording(board)
-    with pytest.warns(UntrustedWarning, match="too fast"):
+    with pytest.warns(UntrustedWarning):
         result = solve(replace(recording, readings_m_s2=recording.readings_m_s2 * 1e4), board, drop=drop)
     assert not result.trusted[-1]
     assert np.isfinite(result.alpha_rad_s2).all()

@@ -2,11 +2,11 @@
 
 A noisy part never repeats itself for long, but a quiet one on a coarse converter does. So a run condemns
 a channel by itself only if the channel used to jitter and most others still do. Otherwise it makes the
-channel a suspect, which the rigid-body check then convicts or not.
+channel a suspect, which health.blame then convicts or not.
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
-from gyroless_fw.history import MAX_CHANNELS
+from gyroless_fw.history import LEVEL, MAX_CHANNELS
 from gyroless_fw.link import wire
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class FrozenCheck:
         self._ledger = ledger
         limits = plan.settings["limits"]
         self._railed_samples: int = limits["railed_samples"]
+        self._calm_level: int = limits["calm_level"]
         # It starts with how many samples each channel has repeated its value for.
         self.runs = filled("I", 3 * MAX_CHANNELS)
         self.runs.append(plan.block_samples)
@@ -55,25 +56,28 @@ class FrozenCheck:
             self._judge(block)
         self._at_rest = False
 
-    def condemn(self, channel: int) -> None:
-        # A dead channel's first frozen value is already wrong, and alignment mixes it into the sample before.
-        self._ledger.condemn(1 << channel, wire.CAUSE_STUCK, self.runs[channel] + 2)
+    def condemn(self, channel_mask: int, cause: int) -> None:
+        for channel in range(MAX_CHANNELS):
+            if channel_mask >> channel & 1:
+                # A dead channel's first frozen value is already wrong, and is mixed into the sample before.
+                self._ledger.condemn(1 << channel, cause, self.runs[channel] + 2)
 
     def note_rest(self) -> None:
         self._rested = self._at_rest = True
 
     def _judge(self, block: "Block") -> None:
-        clipped = block.faults[-1] >> 12
-        stuck = _find_stuck(self.runs, block.statistics, self._ledger.failed, self._at_rest) & ~clipped
-        frozen = self.suspects & (stuck | clipped)
+        clipped = block.faults[-1] >> 12 & self.suspects
         self.suspects &= ~clipped
-        channel = 0
-        while frozen >> channel:
-            if stuck >> channel & 1:
-                self.condemn(channel)
-            elif frozen >> channel & 1 and self.runs[channel] >= self._railed_samples:
-                self._ledger.condemn(1 << channel, wire.CAUSE_RAILED, self.runs[channel] + 2)
-            channel += 1
+        stuck = self.suspects & _find_stuck(self.runs, block.statistics, self._ledger.failed, self._at_rest)
+        if stuck:
+            self.condemn(stuck, wire.CAUSE_STUCK)
+            self.suspects &= ~stuck
+        # It may be a real over-range for as long as the other channels are far from calm, or too few to tell.
+        older = block.older
+        if clipped and older.statistics[LEVEL] < self._calm_level and not older.any_status >> 12:
+            for channel in range(MAX_CHANNELS):
+                if clipped >> channel & 1 and self.runs[channel] >= self._railed_samples:
+                    self.condemn(1 << channel, wire.CAUSE_RAILED)
 
 
 @micropython.viper

@@ -2,6 +2,8 @@
 
 from gyroless_fw.compat import TYPE_CHECKING
 from gyroless_fw.history import MAX_CHANNELS
+from gyroless_fw.link import wire
+from gyroless_fw.sampling.grid import TICKS_MASK
 from gyroless_fw.words import set_bits
 
 if TYPE_CHECKING:
@@ -15,29 +17,61 @@ class Ledger:
         self._writer = writer
         self.failed = 0
         self.causes = bytearray(MAX_CHANNELS)
+        # Channels that never come back: rest cannot prove a gain, and a second failure would be flapping.
+        self.barred = 0
+        self._returned = 0
+        # Channels whose sensors should be restarted, if they have stopped.
+        self.retry = 0
         # The oldest block that has to be solved, or solved again.
         self.stale: Block | None = None
+        # Whether a failure began in samples that have been sent.
+        self.overdue = False
 
     def condemn(self, channel_mask: int, cause: int, age_samples: int) -> None:
         """Take channels out of use, from `age_samples` before the end of the newest block."""
         channel_mask &= ~self.failed
         self.failed |= channel_mask
-        for channel in range(MAX_CHANNELS):
-            if channel_mask >> channel & 1:
-                self.causes[channel] = cause
+        self.barred |= channel_mask if cause == wire.CAUSE_GAIN_OR_BIAS else channel_mask & self._returned
+        self._record(channel_mask, cause)
         self._writer.send_event(self._history.newest.number, age_samples, channel_mask, cause)
-        self._mark(channel_mask, age_samples)
+        if self.mark(channel_mask, age_samples, 0) and channel_mask & ~self._history.last_sent.any_status:
+            self.overdue = True
 
-    def _mark(self, bits: int, age_samples: int) -> None:
+    def acquit(self, channel_mask: int) -> None:
+        """Put channels back into use, from the next block on."""
+        self.failed &= ~channel_mask
+        self._returned |= channel_mask
+        self._record(channel_mask, 0)
+        self._writer.send_event(self._history.newest.number, 0, channel_mask, wire.CAUSE_RECOVERED)
+
+    def age_samples(self, block: "Block", sample: int) -> int:
+        """How long before the end of the newest block a sample lies."""
+        blocks = self._history.newest.number - block.number & TICKS_MASK
+        return (blocks + 1) * self._history.block_samples - sample
+
+    def report(self, block: "Block", sample: int, channel_mask: int, cause: int) -> None:
+        self._writer.send_event(
+            self._history.newest.number, self.age_samples(block, sample), channel_mask, cause
+        )
+
+    def mark(self, bits: int, first_age: int, end_age: int) -> bool:
+        """Add fault bits to the samples between two ages. Return whether some of them have been sent."""
         history = self._history
         count = history.block_samples
         block = history.newest
         among_stale = self.stale is not None
-        while age_samples > 0 and block is not history.last_sent:
-            set_bits(block.faults, count - age_samples if age_samples < count else 0, count, bits)
+        while first_age > 0 and block is not history.last_sent:
+            set_bits(block.faults, max(count - first_age, 0), count - max(end_age, 0), bits)
             if not among_stale:
                 self.stale = block
             elif block is self.stale:
                 among_stale = False
-            age_samples -= count
+            first_age -= count
+            end_age -= count
             block = block.older
+        return first_age > 0
+
+    def _record(self, channel_mask: int, cause: int) -> None:
+        for channel in range(MAX_CHANNELS):
+            if channel_mask >> channel & 1:
+                self.causes[channel] = cause

@@ -1,122 +1,103 @@
-"""Recognises rest, where offsets are taken and ω starts again from zero.
+"""Decides whether steady readings are rest, where offsets are taken and ω starts again from zero.
 
-Readings are averaged over segments. Rest is a run of segments that agree, with no sign of a steady spin.
-The newest segment is never counted, because a motion may just have begun in it.
+They may instead be a steady spin, a slow spin-up, or rest after the offsets have moved. So they are compared
+with the last rest, in α and in the residuals. Neither changes with the body's attitude.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr32
-from gyroless_fw.health.vectors import distance, largest_difference
-from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO
+from gyroless_fw.compat import TYPE_CHECKING, const, filled
+from gyroless_fw.health.steadiness import LONG_SEGMENTS, REST_SEGMENTS, SEGMENT_BLOCKS
+from gyroless_fw.health.vectors import distance, length
+from gyroless_fw.history import MAX_CHANNELS, MOTION_WORDS, MOTION_ZERO, RAW_ZERO
 from gyroless_fw.solver.offsets import MAX_ROWS
-from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, weigh
+from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, SEES_SPIN, weigh
 
 if TYPE_CHECKING:
+    from gyroless_fw.health.steadiness import Steadiness
     from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
 
-SEGMENT_BLOCKS = const(16)
-REST_SEGMENTS = const(6)
-_MEMORY_SEGMENTS = const(32)
 _ALPHA_ROWS = const(0b111)
+_FIRST_RESIDUAL = const(6)
+_MOST_DRIFT = const(1 << 28)
 
 
 class RestTracker:
-    def __init__(self, plan: "Plan", offsets: "Offsets") -> None:
+    """Levels and limits are in 1/16 counts."""
+
+    def __init__(self, plan: "Plan", offsets: "Offsets", steadiness: "Steadiness") -> None:
         self._plan = plan
         self._offsets = offsets
+        self._steadiness = steadiness
         limits = plan.settings["limits"]
-        self._block_limit_q8: int = limits["steady_block_q8"]
-        self._segment_limit_q8: int = limits["steady_segment_q8"]
         self._floor: int = limits["rest_floor"]
-        self._share_q8: int = limits["rest_share_q8"]
+        self._share_q8: int = limits["level_share_q8"]
         self._creep: int = limits["rest_creep"]
         self._ceiling: int = limits["rest_ceiling"]
+        self._offset_error: int = limits["offset_error"]
         self._alpha_per_residual: int = limits["alpha_per_residual"]
+        # The largest step in the offsets that is taken up and not called a fault.
+        self.largest_step: int = limits["largest_offset_step"]
         self._all_channels = (1 << plan.channels) - 1
-        self._total_q8 = filled("I", MAX_CHANNELS)
-        self._newest_q8 = filled("I", MAX_CHANNELS)
-        self._level_q8 = filled("I", MAX_CHANNELS)
+        self._half_steps = 2 * SEGMENT_BLOCKS * plan.block_samples
+        self._zeros_q8 = filled("I", MAX_CHANNELS, RAW_ZERO << 8)
         self._sums = filled("I", MAX_ROWS)
-        self._blocks = 0
-        self._steady = False
-        self._segments = 0
-        # How far the offsets may have drifted since they were taken, in 1/16 counts.
+        self._zero_sums = filled("I", MAX_ROWS)
+        # How far the offsets may have crept since they were taken.
         self._allowance = self._floor
+        # How far ω may have drifted since then, as an error in the readings that lasted one segment.
+        self._drift = 0
         # At rest: what the newest segment adds up to, plus MOTION_ZERO.
         self.omega = filled("I", 3)
 
-    def interrupt(self) -> None:
-        self._steady = False
-
-    def observe(self, block: "Block") -> bool:
-        """Take in a block. Return True if it ends a segment at rest: the offsets and `omega` are then new."""
-        moved = _accumulate(self._total_q8, block.statistics, self._newest_q8, self._block_limit_q8)
-        if moved & ~block.any_status:
-            self._steady = False
-        self._blocks += 1
-        return self._blocks == SEGMENT_BLOCKS and self._judge_segment(block.any_status & self._all_channels)
-
-    def _judge_segment(self, lacking: int) -> bool:
-        working = self._all_channels & ~lacking
-        self._blocks = 0
-        self._allowance = min(self._allowance + self._creep, self._ceiling)
-
-        self._segments = min(self._segments + 1, _MEMORY_SEGMENTS)
-        _end_segment(self._total_q8, self._newest_q8, self._level_q8, self._segments)
-        if (
-            not self._steady
-            or largest_difference(self._newest_q8, self._level_q8, working) > self._segment_limit_q8
-        ):
-            self._segments = 0
-        self._steady = True
+    def judge(self, block: "Block", lacking: int, omega_is_known: bool) -> bool:
+        """Call when a block ends a segment. If that is rest, the offsets and `omega` are new."""
+        steadiness = self._steadiness
         table = self._plan.table_index[lacking]
-        if self._segments < REST_SEGMENTS or self._plan.tables[table + REASON]:
+        change = distance(steadiness.newest_q8, self._offsets.rest_q8, self._all_channels & ~lacking) >> 4
+        by_tolerance = change * self._share_q8 >> 8
+        self._allowance = min(self._allowance + self._creep, self._ceiling)
+        self._drift = min(self._drift + by_tolerance + self._offset_error, _MOST_DRIFT)
+        if steadiness.segments < REST_SEGMENTS or self._plan.tables[table + REASON]:
             return False
-        if self._offsets.taken and self._is_turning(table, working):
+        if self._offsets.taken and not self._is_rest(
+            table, self._allowance + by_tolerance, block, omega_is_known
+        ):
             return False
         self._adopt(table)
         return True
 
-    def _is_turning(self, table: int, working: int) -> bool:
-        """Whether steady readings differ from the last rest by more than a new attitude accounts for."""
-        residuals = self._plan.tables[table + RESIDUALS]
-        weigh(self._plan.tables, table + HEADER_WORDS, self._level_q8, 6 + residuals, self._sums)
-        at_rest = self._offsets.sums(table)
-        change = distance(self._level_q8, self._offsets.rest_q8, working) >> 4
-        limit: int = self._allowance + (change * self._share_q8 >> 8)
-        return (
-            distance(self._sums, at_rest, (1 << residuals) - 1 << 6) > limit
-            or distance(self._sums, at_rest, _ALPHA_ROWS) // self._alpha_per_residual > limit
-        )
+    def _is_rest(self, table: int, limit: int, block: "Block", omega_is_known: bool) -> bool:
+        tables = self._plan.tables
+        rows = _FIRST_RESIDUAL + tables[table + RESIDUALS]
+        residuals = (1 << rows) - (1 << _FIRST_RESIDUAL)
+        sees_spin = tables[table + SEES_SPIN]
+        now = self._sums
+        weigh(tables, table + HEADER_WORDS, self._steadiness.level_q8, rows, now)
+        before = self._offsets.sums(table)
+        misfit = distance(now, before, residuals)
+        alpha = distance(now, before, _ALPHA_ROWS) // self._alpha_per_residual
+        self._drift = min(self._drift + 2 * alpha, _MOST_DRIFT)
+        if alpha > limit:
+            # A true α would have changed the centripetal terms by now, so the offsets have moved.
+            is_overdue = self._steadiness.segments == LONG_SEGMENTS
+            return is_overdue and bool(sees_spin or misfit > limit) and misfit <= self.largest_step
+        if misfit <= limit:
+            # A spin about a 3-2-2-2 array's own axis leaves no residual, and only the integral knows of it.
+            speed = length(block.motion, (self._plan.block_samples - 1) * MOTION_WORDS + 6, 3)
+            drifted = speed // self._half_steps // self._alpha_per_residual <= self._drift
+            return bool(sees_spin) or drifted or not omega_is_known
+        # Less spin than at the last rest shows that that was none, as when the board starts on a turntable.
+        if sees_spin:
+            return now[_FIRST_RESIDUAL] < before[_FIRST_RESIDUAL] - (misfit >> 2)
+        weigh(tables, table + HEADER_WORDS, self._zeros_q8, rows, self._zero_sums)
+        return 2 * distance(now, self._zero_sums, residuals) < distance(before, self._zero_sums, residuals)
 
     def _adopt(self, table: int) -> None:
-        self._offsets.take(table, self._level_q8)
+        self._offsets.take(table, self._steadiness.level_q8)
         self._allowance = self._floor
-        weigh(self._plan.tables, table + HEADER_WORDS, self._newest_q8, 3, self._sums)
+        self._drift = 8 * self._floor
+        weigh(self._plan.tables, table + HEADER_WORDS, self._steadiness.newest_q8, 3, self._sums)
         at_rest = self._offsets.sums(table)
-        half_steps = 2 * SEGMENT_BLOCKS * self._plan.block_samples
         for axis in range(3):
-            self.omega[axis] = MOTION_ZERO + (self._sums[axis] - at_rest[axis]) * half_steps
-
-
-@micropython.viper
-def _accumulate(total: ptr32, means: ptr32, level: ptr32, limit: int) -> int:
-    """Add up the means, and return the channels that are further than the limit from their level."""
-    moved = 0
-    for channel in range(12):
-        mean = means[channel]
-        total[channel] += mean
-        mean -= level[channel]
-        if mean > limit or mean + limit < 0:
-            moved |= 1 << channel
-    return moved
-
-
-@micropython.viper
-def _end_segment(total: ptr32, newest: ptr32, level: ptr32, segments: int) -> object:
-    """Fold the segment before into the running level, and make the one just summed the newest."""
-    for channel in range(12):
-        level[channel] += (newest[channel] - level[channel] + (segments >> 1)) // segments
-        newest[channel] = total[channel] // SEGMENT_BLOCKS
-        total[channel] = 0
+            self.omega[axis] = MOTION_ZERO + (self._sums[axis] - at_rest[axis]) * self._half_steps

@@ -1,114 +1,118 @@
 """Checks each block's mean readings against what a rigid body could do at the integrated ω.
 
 Channels beyond six leave residuals that are zero for a rigid body. A wrong channel or ω shows in them.
+Their limit allows for noise, for the parts' tolerance, and for the error that the tolerance leaves in ω.
 """
 
+from array import array
+
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
-from gyroless_fw.health.vectors import distance
-from gyroless_fw.history import MAX_CHANNELS, MOTION_WORDS, MOTION_ZERO
+from gyroless_fw.health.vectors import distance, length
+from gyroless_fw.history import MAX_CHANNELS, MOTION_WORDS
 from gyroless_fw.inner_loops import project
 from gyroless_fw.solver import job
-from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, ROW_WORDS, add_coupling
+from gyroless_fw.solver.hold import new_hold, pull_omega
+from gyroless_fw.solver.tables import GROWTH, HEADER_WORDS, RESIDUALS, ROW_WORDS, add_coupling
 
 if TYPE_CHECKING:
-    from gyroless_fw.health.frozen import FrozenCheck
-    from gyroless_fw.history import Block, History
+    from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
 
-_ZERO = const(1 << 29)
-_ROW_WORDS = const(20)
+# The swing forgets over 2^this blocks, by when the hold has mended ω.
+SWING_BITS = const(6)
+
 _CHANNEL_MASK = const(0xFFF)
+# In a block's statistics.
+_JITTER = const(60)
+_MISFIT = const(61)
+_LIMIT = const(62)
+_LEVEL = const(63)
+_SWING = const(64)
+_SPEED = const(65)
+_FULL_SPEED = const(4095)
+# The check's settings.
+_FLOOR = const(0)
+_JITTER_SHARE_Q8 = const(1)
+_LEVEL_SHARE_Q8 = const(2)
+_SWING_SHARE_Q24 = const(3)
+_SPEED_PER_SWING_Q20 = const(4)
+_BLOW_LEVEL = const(5)
+_SPEED_SHIFT = const(6)
+_SETTINGS = (
+    "residual_floor",
+    "jitter_share_q8",
+    "level_share_q8",
+    "swing_share_q24",
+    "speed_per_swing_q20",
+    "blow_level",
+)
+# What _assess finds.
+_INCONSISTENT = const(1)
+_BLOW = const(2)
 
 
 class RigidityCheck:
-    """Residuals, levels and limits are in 1/16 counts."""
-
-    def __init__(self, plan: "Plan", history: "History", offsets: "Offsets", frozen: "FrozenCheck") -> None:
+    def __init__(self, plan: "Plan", offsets: "Offsets") -> None:
         self._plan = plan
         self._tables = plan.tables
-        self._history = history
         self._offsets = offsets
-        self._frozen = frozen
-        limits = plan.settings["limits"]
-        self._floor: int = limits["residual_floor"]
-        self._share_q8: int = limits["residual_share_q8"]
-        self._suspect_floor: int = limits["suspect_floor"]
-        self._suspect_share_q8: int = limits["suspect_share_q8"]
+        self._rest_q8 = offsets.rest_q8
         self._omega_bits: int = plan.settings["omega_bits"]
+        limits = plan.settings["limits"]
+        self._settings = array("I", [limits[name] for name in _SETTINGS] + [self._omega_bits - 12])
         # The middle sample's ω stands for the block's.
         self._omega_at = plan.block_samples // 2 * MOTION_WORDS + 6
+        self._hold = new_hold(plan)
         self._job = job.new_job(plan)
         self._job[job.END] = 1
         self._means = filled("H", MAX_CHANNELS)
         self._residuals = filled("I", 6)
-        self._zeros = filled("I", 6, MOTION_ZERO)
-        self._matches = filled("I", plan.channels)
         # The residual rows for the channels that are lacking now.
         self._lacking = -1
-        self._working = self._rows = self._rows_at = 0
+        self._working = self._rows = self._rows_at = self._growth = 0
 
     def note_offsets(self) -> None:
         self._lacking = -1
 
     def check(self, block: "Block") -> None:
-        """Judge a solved block. Where a frozen channel accounts for the residuals, condemn it."""
+        """Judge a solved block, and let its residuals draw the ω that the next block starts from."""
         if block.any_status & _CHANNEL_MASK != self._lacking:
             self._select(block.any_status & _CHANNEL_MASK)
         rows = self._rows
-        if not rows:
-            block.level = 0
-            block.inconsistent = False
-            return
+        rows_at = self._rows_at
+        tables = self._tables
         residuals = self._residuals
-        _round_means(block.statistics, self._means)
-        project(self._job, self._tables, self._means, residuals)
-        add_coupling(
-            self._tables, self._rows_at, rows, block.motion, self._omega_at, self._omega_bits, residuals, 0
+        statistics = block.statistics
+        motion = block.motion
+        if rows:
+            _round_means(statistics, self._means)
+            project(self._job, tables, self._means, residuals)
+            add_coupling(tables, rows_at, rows, motion, self._omega_at, self._omega_bits, residuals, 0)
+        found = _assess(
+            self._settings,
+            statistics,
+            block.older.statistics,
+            length(residuals, 0, rows),
+            distance(statistics, self._rest_q8, self._working),
+            length(motion, self._omega_at, 3),
         )
-        size = distance(residuals, self._zeros, (1 << rows) - 1)
-        # A block's mean hides a signal that swings within it, so the level dies away slowly.
-        level = distance(block.statistics, self._offsets.rest_q8, self._working) >> 4
-        fading = block.older.level * 3 >> 2
-        level = block.level = level if level > fading else fading
-        block.inconsistent = size > self._floor + (level * self._share_q8 >> 8)
-        suspects = self._frozen.suspects
-        if (
-            suspects
-            and block is self._history.newest
-            and size > self._suspect_floor + (level * self._suspect_share_q8 >> 8)
-        ):
-            self._convict(suspects & self._working, size)
+        block.inconsistent = bool(found & _INCONSISTENT)
+        block.growth = self._growth and self._growth * statistics[_SPEED]
+        # In a blow the residuals are mostly the parts' tolerance, and the integral is the better guide.
+        if rows and not found & _BLOW:
+            pull_omega(self._hold, tables, rows_at, rows, residuals, motion)
 
     def _select(self, lacking: int) -> None:
         table = self._plan.table_index[lacking]
         self._lacking = lacking
         self._working = (1 << self._plan.channels) - 1 & ~lacking
+        self._growth = self._tables[table + GROWTH]
         self._rows = self._job[job.ROWS] = self._tables[table + RESIDUALS] if self._offsets.taken else 0
         self._rows_at = self._job[job.ROWS_AT] = table + HEADER_WORDS + 6 * ROW_WORDS
         at_rest = self._offsets.sums(table)
         for row in range(self._rows):
             self._job[job.AT_REST + row] = at_rest[6 + row]
-
-    def _convict(self, suspects: int, size: int) -> None:
-        """Condemn the suspect that matches the residuals best, unless a live channel matches better."""
-        matches = self._matches
-        _match_channels(self._tables, self._rows_at, self._rows, self._residuals, size, len(matches), matches)
-        nearly_best = 0
-        for match in matches:
-            if match - (match >> 5) > nearly_best:
-                nearly_best = match - (match >> 5)
-        runs = self._frozen.runs
-        rivals = 0
-        culprit = -1
-        for channel in range(len(matches)):
-            if matches[channel] >= nearly_best:
-                rivals += 1
-                if suspects >> channel & 1 and (culprit < 0 or runs[channel] < runs[culprit]):
-                    culprit = channel
-        # Two channels can share a residual. One that never moved may just have had nothing to sense.
-        if culprit >= 0 and (rivals == 1 or self._frozen.moved >> culprit & 1):
-            self._frozen.condemn(culprit)
 
 
 @micropython.viper
@@ -118,19 +122,24 @@ def _round_means(means_q8: ptr32, means: ptr16) -> object:
 
 
 @micropython.viper
-def _match_channels(
-    tables: ptr16, at: int, rows: int, residuals: ptr32, size: int, channels: int, matches: ptr32
-) -> object:
-    """For each channel, the square of the residuals' part along the direction in which it would push them."""
-    shift = 0
-    while size >> shift > 0x3FF:
-        shift += 1
-    for channel in range(channels):
-        along = 0
-        length = 0
-        for row in range(rows):
-            gain = tables[at + row * _ROW_WORDS + channel] - 32768 >> 3
-            along += gain * (residuals[row] - _ZERO << 4 >> shift)
-            length += gain * gain
-        along >>= 12
-        matches[channel] = along * along // ((length >> 12) + 1) if length >> 12 else 0
+def _assess(settings: ptr32, statistics: ptr32, older: ptr32, misfit: int, level_q8: int, omega: int) -> int:
+    level = level_q8 >> 4
+    mean_level = older[_SWING] >> SWING_BITS
+    found = _BLOW if level > settings[_BLOW_LEVEL] + mean_level + (mean_level >> 1) else 0
+    swing = older[_SWING] - mean_level + level
+    # A block's mean hides a signal that swings within it, so the level dies away slowly.
+    if level < older[_LEVEL] >> 1:
+        level = older[_LEVEL] >> 1
+    speed = omega >> settings[_SPEED_SHIFT]
+    # An error δ in ω leaves residuals in proportion to δ × (ω + δ/2), and δ is in proportion to the swing.
+    reach = speed + ((swing >> 12) * settings[_SPEED_PER_SWING_Q20] >> 8)
+    share_q14 = (reach if reach < 0x3FFF else 0x3FFF) * settings[_SWING_SHARE_Q24] >> 10
+    limit = settings[_FLOOR] + ((swing >> 10) * (share_q14 if share_q14 < 0xFFF else 0xFFF) >> 4)
+    limit += statistics[_JITTER] * settings[_JITTER_SHARE_Q8] + level * settings[_LEVEL_SHARE_Q8] >> 8
+    statistics[_MISFIT] = misfit
+    statistics[_LIMIT] = limit
+    statistics[_LEVEL] = level
+    statistics[_SWING] = swing
+    statistics[_SPEED] = speed
+    # At its limit ω has stopped following α. The margin is for the rounding of its length.
+    return found | _INCONSISTENT if misfit > limit or speed > _FULL_SPEED - 4 else found

@@ -6,8 +6,8 @@ from gyroless_fw.compat import const, micropython, ptr16, ptr32
 MEAN_Q8 = const(0)
 LOWEST = const(12)
 HIGHEST = const(24)
-# The sum of the sizes of the second differences.
-ROUGHNESS = const(36)
+# The largest second difference, in size.
+KINK = const(36)
 # How often the reading changes direction.
 TURNS = const(48)
 
@@ -20,7 +20,7 @@ def measure(raw: ptr16, statistics: ptr32, samples: int, channels: int) -> objec
         value = raw[channel]
         total = lowest = highest = value
         slope = raw[channel + channels] - value
-        roughness = turns = direction = 0
+        kink = turns = direction = 0
         at = channel + channels
         while at < end:
             change = raw[at] - value
@@ -30,7 +30,9 @@ def measure(raw: ptr16, statistics: ptr32, samples: int, channels: int) -> objec
                 lowest = value
             if value > highest:
                 highest = value
-            roughness += change - slope if change > slope else slope - change
+            bend = change - slope if change > slope else slope - change
+            if bend > kink:
+                kink = bend
             slope = change
             if change:
                 if direction ^ change < 0 and direction:
@@ -40,5 +42,5 @@ def measure(raw: ptr16, statistics: ptr32, samples: int, channels: int) -> objec
         statistics[MEAN_Q8 + channel] = total * (256 // samples)
         statistics[LOWEST + channel] = lowest
         statistics[HIGHEST + channel] = highest
-        statistics[ROUGHNESS + channel] = roughness
+        statistics[KINK + channel] = kink
         statistics[TURNS + channel] = turns

@@ -1,42 +1,80 @@
-"""Gives each outgoing sample its verdict.
+"""Gives each outgoing sample its verdict, and reports when that changes.
 
 ω is an integral, so one sample that cannot be trusted spoils all that follow, until the next rest.
+Only a spike does not, because it has been bridged.
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16
 from gyroless_fw.link import wire
+from gyroless_fw.solver.tables import GROWTH_BUDGET
 
 if TYPE_CHECKING:
+    from gyroless_fw.health.ledger import Ledger
     from gyroless_fw.history import Block
 
 _REASON_SHIFT = const(12)
+_LASTING_REASONS = const(0x7000)
 
 
 class Trust:
-    def __init__(self, block_samples: int) -> None:
+    def __init__(self, block_samples: int, ledger: "Ledger") -> None:
         self._samples = block_samples
-        self._doubt = wire.REASON_STARTING
+        self._ledger = ledger
+        # Why ω is not known, or 0.
+        self.doubt = wire.REASON_STARTING
+        self._reported = 0
+        self._growth = 0
 
     def lose_omega(self) -> None:
-        self._doubt = self._doubt or wire.REASON_OMEGA_LOST
+        self.doubt = self.doubt or wire.REASON_OMEGA_LOST
 
     def restore(self) -> bool:
         """Call when ω is known afresh. Return whether it was in doubt."""
-        doubt, self._doubt = self._doubt, 0
+        doubt = self.doubt
+        self.doubt = self._growth = 0
         return doubt != 0
 
-    def judge(self, block: "Block", inconsistent: bool) -> None:
-        reason = wire.REASON_INCONSISTENT if inconsistent else self._doubt
-        if reason or block.any_status >> _REASON_SHIFT:
-            _mark(block.status, self._samples, reason, wire.REASON_OMEGA_LOST)
+    def judge(self, block: "Block", newest: "Block") -> None:
+        reason = self.doubt
+        # Once ω is lost for another reason, a misfit is only its consequence.
+        if not reason or self._reported == wire.REASON_INCONSISTENT:
+            # A fault starts before it is large enough to see, so an alarm also covers the two blocks before.
+            # Later alarms may still be cleared by naming the culprit.
+            following = block if block is newest else block.newer
+            after_that = following if following is newest else following.newer
+            if block.inconsistent or (
+                (following.inconsistent or after_that.inconsistent)
+                and not (block.any_status | following.any_status) & _LASTING_REASONS
+            ):
+                reason = wire.REASON_INCONSISTENT
+        if block.growth and not reason:
+            self._growth += block.growth
+            reason = wire.REASON_UNSTABLE if self._growth > GROWTH_BUDGET else 0
+        if reason or block.any_status & _LASTING_REASONS:
+            first = _mark(block.status, self._samples, reason, wire.REASON_OMEGA_LOST)
             self.lose_omega()
+            self._report(block, first, block.status[first] >> _REASON_SHIFT)
+        elif self._reported:
+            self._report(block, 0, 0)
+
+    def _report(self, block: "Block", sample: int, reason: int) -> None:
+        is_aftermath = reason == wire.REASON_OMEGA_LOST and self._reported
+        if reason != self._reported and reason != wire.REASON_STARTING and not is_aftermath:
+            self._reported = reason
+            self._ledger.report(block, sample, 0, wire.CAUSE_TRUST + reason)
 
 
 @micropython.viper
-def _mark(status: ptr16, count: int, reason: int, aftermath: int) -> object:
-    """Give `reason` to samples without one of their own, or else `aftermath` once one has had its own."""
+def _mark(status: ptr16, count: int, reason: int, aftermath: int) -> int:
+    """Give `reason` to samples without a lasting one of their own, and return the first with one, or 0.
+
+    Without a `reason`, the samples after that first one get `aftermath`.
+    """
+    first = -1
     for at in range(count):
-        if not status[at] >> _REASON_SHIFT:
-            status[at] |= reason << _REASON_SHIFT
-        elif not reason:
-            reason = aftermath
+        if status[at] & _LASTING_REASONS:
+            first = at if first < 0 else first
+            reason = reason if reason else aftermath
+        elif reason:
+            status[at] = status[at] & 0xFFF | reason << _REASON_SHIFT
+    return first if first > 0 else 0

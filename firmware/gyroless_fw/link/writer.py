@@ -52,7 +52,7 @@ class Writer:
         frame[_PAYLOAD + 3] = pack_vector(motion, 0, alpha, count)
         frame[_PAYLOAD + 4] = pack_vector(motion, 3, accel, count)
         frame[_PAYLOAD + 5] = pack_vector(motion, 6, omega, count)
-        copy_words(block.raw, 0, raw, self._raw_words)
+        copy_words(block.unbridged if block.is_bridged else block.raw, 0, raw, self._raw_words)
         self._send(frame)
 
     def send_event(self, block: int, age_samples: int, channel_mask: int, cause: int) -> None:

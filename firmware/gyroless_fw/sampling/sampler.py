@@ -53,12 +53,24 @@ class Sampler:
         ledger = self._ledger
         block = history.newest.newer
         fill_words(block.faults, history.block_samples, ledger.failed)
+        block.clipped = 0
+        block.is_bridged = False
         if not self._collect(block):
             return None
         history.newest = ledger.stale = block
         if self._failed & ~ledger.failed:
             self._report_failures()
         return block
+
+    def retry(self) -> None:
+        """Restart one of the failed sensors that the ledger asks for. One is all that there is time for."""
+        for track in self._tracks:
+            wanted = self._ledger.retry & track.channel_mask
+            self._ledger.retry &= ~wanted
+            if wanted and track.cause:
+                self._failed &= ~track.channel_mask
+                track.restart()
+                return
 
     def _collect(self, block: "Block") -> bool:
         grid = self._grid

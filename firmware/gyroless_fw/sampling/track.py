@@ -24,6 +24,7 @@ class Track:
     def __init__(self, sensor: "Sensor", wires: "dict[str, Any]", plan: "Plan") -> None:
         self.read = sensor.read
         self._waiting = sensor.waiting
+        self._start = sensor.start
         self.capacity = sensor.capacity
         self.shares_clock = sensor.shares_clock
         self.ring = filled("H", _RING_WORDS, RAW_ZERO)
@@ -38,6 +39,14 @@ class Track:
         # Why the sensor has failed, or 0.
         self.cause = sensor.start()
 
+    def restart(self) -> None:
+        """Give a failed sensor another try. Its samples mean nothing until its clock has been timed again."""
+        if not self._start():
+            self.cause = 0
+            clock_fit.unlock(self.fit)
+            self.read(self.ring, 0)
+            fill_halfwords(self.ring, _RING_WORDS, RAW_ZERO)
+
     def fail(self, cause: int) -> None:
         """From now on its channels read zero."""
         self.cause = cause
@@ -45,9 +54,9 @@ class Track:
 
     def mark_clipped(self, block: "Block") -> None:
         for axis, column in self._outputs:
-            _mark_clipped(
-                self.ring, self.fit, axis, self._rail_margin, block.faults, self._samples, 0x1000 << column
-            )
+            bit = 0x1000 << column
+            if _mark_clipped(self.ring, self.fit, axis, self._rail_margin, block.faults, self._samples, bit):
+                block.clipped |= 1 << column
 
     def time_arrival(self, grid: "Grid") -> None:
         """Poll until the next sample arrives. This needs no data-ready wire, and takes one period at most."""
@@ -74,12 +83,15 @@ class Track:
 @micropython.viper
 def _mark_clipped(
     ring: ptr16, fit: ptr32, axis: int, margin: int, faults: ptr32, count: int, bit: int
-) -> object:
-    """Mark the samples that a clipped reading has any share in."""
+) -> int:
+    """Mark the samples that a clipped reading has any share in, and return whether there are any."""
+    found = 0
     position = fit[0]
     for sample in range(count):
         before = ring[(position >> 20 & 255) * 3 + axis]
         after = ring[((position >> 20) + 1 & 255) * 3 + axis] if position >> 6 & 0x3FFF else before
         if (before + margin | before - margin | after + margin | after - margin) >> 16:
             faults[sample] |= bit
+            found = 1
         position += fit[1]
+    return found

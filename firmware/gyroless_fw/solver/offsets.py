@@ -7,6 +7,7 @@ which is all that α and ω need. What they have in common cannot be told from g
 from gyroless_fw.compat import TYPE_CHECKING, filled
 from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, RAW_ZERO
 from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, weigh
+from gyroless_fw.words import fill_words
 
 if TYPE_CHECKING:
     from array import array
@@ -33,6 +34,13 @@ class Offsets:
             rows = 6 + self._tables[table + RESIDUALS]
             weigh(self._tables, table + HEADER_WORDS, self.rest_q8, rows, self._sums)
         return self._sums
+
+    def forget(self) -> None:
+        """Start again as at power-on, because some channels' readings at rest mean nothing."""
+        self.taken = False
+        self._sums_table = -1
+        fill_words(self.rest_q8, MAX_CHANNELS, RAW_ZERO << 8)
+        fill_words(self.rest_motion, 6, MOTION_ZERO)
 
     def take(self, table: int, rest_q8: "array[int]") -> None:
         """Adopt new readings at rest, leaving q as it is."""

@@ -1,7 +1,7 @@
 """Picks each sample's table from its faults, and runs the kernel. A fallback is just another table."""
 
 from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16, ptr32
-from gyroless_fw.history import MOTION_WORDS, MOTION_ZERO
+from gyroless_fw.history import MOTION_WORDS, MOTION_ZERO, SPIKE
 from gyroless_fw.link import wire
 from gyroless_fw.solver.fixed_kernel import FixedKernel
 from gyroless_fw.solver.tables import REASON
@@ -67,13 +67,15 @@ class Solver:
     def _select(self, faults: int) -> None:
         plan = self._plan
         failed = faults & _CHANNEL_MASK
-        lost = failed | faults >> 12
+        lost = failed | faults >> 12 & _CHANNEL_MASK
         table = plan.table_index[lost]
         reason = plan.tables[table + REASON]
         if reason and lost != failed:
             # Too many are clipped to do without. Their readings are still nearer the truth than none.
             table = plan.table_index[failed]
             reason = wire.REASON_CLIPPED
+        if not reason and faults & SPIKE:
+            reason = wire.REASON_SPIKE
         self._faults = faults
         self._status = lost | reason << wire.REASON_SHIFT
         self.kernel.select(table)

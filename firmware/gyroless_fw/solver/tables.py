@@ -10,12 +10,16 @@ couplings, to MAX_ROW_SUM in total, and because readings are below 2^16 and prod
 from gyroless_fw.compat import const, micropython, ptr16, ptr32
 
 # The header: why the table's results are not trusted (0 if they are), its residual rows,
-# whether α or q depend on ω, and its place among the float tables.
+# whether α or q depend on ω, its place among the float tables, whether its first residual rises
+# with a spin about any axis, and what a block at a speed of 1 uses of the GROWTH_BUDGET.
 REASON = const(0)
 RESIDUALS = const(1)
 COUPLED = const(2)
 NUMBER = const(3)
-HEADER_WORDS = const(4)
+SEES_SPIN = const(4)
+GROWTH = const(5)
+HEADER_WORDS = const(6)
+GROWTH_BUDGET = const(1 << 24)
 
 ROW_WORDS = const(20)
 COEFFICIENT_ZERO = const(32768)

@@ -5,8 +5,8 @@ from gyroless_fw.compat import const, micropython
 _MEAN_Q8 = const(0)
 _LOWEST = const(48)
 _HIGHEST = const(96)
-# From the roughness, since an offset reaches 124 bytes at most.
-_ROUGHNESS = const(144)
+# From the kink, since an offset reaches 124 bytes at most.
+_KINK = const(144)
 _TURNS = const(48)
 
 
@@ -49,9 +49,9 @@ def measure(r0, r1, r2, r3):
     bpl(SCALE)
     label(SCALED)
     str(r4, [r1, _MEAN_Q8])
-    add(r1, _ROUGHNESS)
+    add(r1, _KINK)
 
-    # r4 roughness, r5 the last reading, r6 the last change
+    # r4 kink, r5 the last reading, r6 the last change
     push({r2})
     mov(r0, r12)
     mov(r4, 0)
@@ -69,7 +69,10 @@ def measure(r0, r1, r2, r3):
     bpl(UPWARD)
     neg(r6, r6)
     label(UPWARD)
-    add(r4, r4, r6)
+    cmp(r6, r4)
+    ble(GENTLER)
+    mov(r4, r6)
+    label(GENTLER)
     mov(r6, r7)
     sub(r2, 1)
     bne(BEND)
@@ -99,7 +102,7 @@ def measure(r0, r1, r2, r3):
     bne(TURN)
     str(r4, [r1, _TURNS])
 
-    sub(r1, _ROUGHNESS - 4)
+    sub(r1, _KINK - 4)
     mov(r0, r12)
     add(r0, 2)
     pop({r2, r4})

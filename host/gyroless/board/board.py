@@ -1,13 +1,13 @@
 """A checked board: its channels, their geometry and the file that they came from."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from gyroless.board.chips import CHIPS, IDEAL_RANGE_G, Chip, ideal_chip
-from gyroless.board.schema import BoardFile
+from gyroless.board.schema import BoardFile, Sensor
 from gyroless.errors import GyrolessError
 from gyroless.solver.geometry import Geometry
 
@@ -29,9 +29,7 @@ class Board:
     @cached_property
     def channels(self) -> tuple[Channel, ...]:
         return tuple(
-            Channel(name, index, "XYZ".index(name[-1].upper()), CHIPS[sensor.chip])
-            if sensor.chip
-            else Channel(name, index, order, ideal_chip(sensor.range_g or IDEAL_RANGE_G))
+            Channel(name, index, "XYZ".index(name[-1].upper()) if sensor.chip else order, _chip(sensor))
             for index, sensor in enumerate(self.file.sensor)
             for order, name in enumerate(sensor.channels)
         )
@@ -78,3 +76,8 @@ class Board:
                     f"{', '.join(self.channel_names)}; its sensors are {', '.join(self.sensor_names)}."
                 )
         return frozenset(chosen)
+
+
+def _chip(sensor: Sensor) -> Chip:
+    chip = CHIPS[sensor.chip] if sensor.chip else ideal_chip(sensor.range_g or IDEAL_RANGE_G)
+    return replace(chip, tolerance=sensor.tolerance_percent / 100) if sensor.tolerance_percent else chip

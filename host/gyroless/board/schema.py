@@ -27,6 +27,7 @@ class Sensor(Table):
     position_mm: Vector
     channels: Annotated[dict[str, Vector], Field(min_length=1)]
     range_g: Positive | None = None
+    tolerance_percent: Annotated[float, Strict(), Field(ge=0.1, le=10)] | None = None
     chip: str | None = None
     bus: str | None = None
     cs_pin: Pin | None = None

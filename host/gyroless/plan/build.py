@@ -13,17 +13,16 @@ import gyroless_fw
 from gyroless.board.board import Board
 from gyroless.board.wiring import spi_peripheral
 from gyroless.errors import GyrolessError
+from gyroless.health.limits import Limits
 from gyroless.plan.catalogue import choose_subsystems, index_subsystems
 from gyroless.plan.fixed_point import Units, choose_units, encode_table, float_table
-from gyroless.plan.limits import health_limits
+from gyroless.plan.limits import encode_limits
 from gyroless.solver.subsystem import Subsystem
 from gyroless.stream.description import Description
 from gyroless_fw import plan as plan_format
 from gyroless_fw.history import MAX_CHANNELS
 
 _RATE_RANGE_HZ = (50, 100_000)
-# Half of an ADXL375's FIFO at its top rate.
-_BLOCK_S = 0.005
 # A block waits for the sample after its last, from a chip that may be slow.
 _WAIT_PERIODS = 1.25
 
@@ -41,10 +40,11 @@ def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = 
     """`rate_hz` is for a board with no chips; `kernel` overrides the board file's."""
     rate_hz = _check_board(board, board.file.rate_hz or rate_hz)
     kernel = kernel or board.file.kernel
-    block_samples = 2 ** min(6, max(3, round(math.log2(_BLOCK_S * rate_hz))))
     subsystems = choose_subsystems(board)
+    limits = Limits(board, subsystems[0], rate_hz)
+    block_samples = limits.block_samples
     units = choose_units(board, subsystems, rate_hz)
-    tables = [encode_table(subsystem, units, number) for number, subsystem in enumerate(subsystems)]
+    tables = [encode_table(each, units, number, limits.block_s) for number, each in enumerate(subsystems)]
     starts = np.cumsum([0, *map(len, tables)])
     description = Description(
         board=board.file.model_dump(exclude_none=True) | {"name": board.name},
@@ -68,7 +68,7 @@ def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = 
         "omega_bits": units.omega_bits,
         "units": [units.alpha_rad_s2, units.accel_m_s2, units.omega_rad_s],
         "timing": _timing(rate_hz, block_samples),
-        "limits": health_limits(board, subsystems[0], units, rate_hz, block_samples),
+        "limits": encode_limits(limits, units),
         "sensors": [_sensor(board, index) for index in range(len(board.file.sensor))],
     }
     floats = [float_table(subsystem, units) for subsystem in subsystems] if kernel == "float" else []

@@ -12,14 +12,17 @@ import numpy as np
 from gyroless.board.board import Board
 from gyroless.board.chips import FULL_SCALE_COUNTS
 from gyroless.errors import GyrolessError
+from gyroless.health.spin import with_spin_first
 from gyroless.signals import Floats
 from gyroless.solver.stability import Verdict
 from gyroless.solver.subsystem import Subsystem
+from gyroless.solver.trust import VERDICT_REASONS, trusted_turn_rad
 from gyroless_fw.history import MAX_CHANNELS
-from gyroless_fw.link import wire
 from gyroless_fw.solver import tables
 
 RESIDUAL_UNITS_PER_COUNT = 16
+# The health checks' measure of ω, at its limit.
+FULL_SPEED = 4096
 
 _MAX_OMEGA_BITS = 29
 _MIN_OMEGA_BITS = 15 + tables.EXTRA_OMEGA_BITS
@@ -29,11 +32,6 @@ _LINEAR_BUDGET = 0.99 * 2**28
 _COUPLING_BUDGET = 0.99 * 2**27
 _MAX_GAIN_SHIFT = 30
 _MAX_COUPLING_SHIFT = 30 - 2 * tables.EXTRA_OMEGA_BITS
-_REASONS = {
-    Verdict.STABLE: 0,
-    Verdict.UNSTABLE: wire.REASON_UNSTABLE,
-    Verdict.UNOBSERVABLE: wire.REASON_UNOBSERVABLE,
-}
 
 
 @dataclass(frozen=True)
@@ -78,8 +76,9 @@ def choose_units(board: Board, subsystems: list[Subsystem], rate_hz: float) -> U
     )
 
 
-def encode_table(subsystem: Subsystem, units: Units, number: int) -> list[int]:
+def encode_table(subsystem: Subsystem, units: Units, number: int, block_s: float) -> list[int]:
     """The words of one table, as gyroless_fw.solver.tables lays them out."""
+    subsystem, sees_spin = with_spin_first(subsystem)
     row_units = np.repeat([units.alpha_rad_s2, units.accel_m_s2], 3)[:, None]
     product_unit = units.omega_limit_rad_s**2 / 2**_PRODUCT_BITS
     gain = subsystem.gain * units.counts_m_s2 / row_units
@@ -87,10 +86,16 @@ def encode_table(subsystem: Subsystem, units: Units, number: int) -> list[int]:
     # A table that is not trusted anyway needs no residuals.
     residuals = len(subsystem.residual_gain) if subsystem.verdict is Verdict.STABLE else 0
     words = [0] * tables.HEADER_WORDS
-    words[tables.REASON] = _REASONS[subsystem.verdict]
+    words[tables.REASON] = VERDICT_REASONS[subsystem.verdict]
     words[tables.RESIDUALS] = residuals
     words[tables.COUPLED] = int(np.abs(coupling).sum() * 2**_PRODUCT_BITS >= 1)
     words[tables.NUMBER] = number
+    if subsystem.verdict is Verdict.STABLE:
+        words[tables.SEES_SPIN] = int(sees_spin)
+        turn_rad = units.omega_limit_rad_s / FULL_SPEED * block_s
+        words[tables.GROWTH] = min(
+            round(tables.GROWTH_BUDGET * turn_rad / trusted_turn_rad(subsystem)), 0xFFFF
+        )
     for row in range(6):
         words += _encode_rows(gain[row : row + 1], coupling[row : row + 1])
     if residuals:

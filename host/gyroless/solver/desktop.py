@@ -9,22 +9,29 @@ import numpy as np
 
 from gyroless.board.board import Board
 from gyroless.board.load import load_board
+from gyroless.codes import reason_name
 from gyroless.errors import GyrolessError, UntrustedWarning
 from gyroless.files.inputs import read_recording
+from gyroless.health.limits import Limits
+from gyroless.health.reporting import list_events
+from gyroless.health.screening import Screened, screen
 from gyroless.result import Result, subsystem_label
 from gyroless.signals import ChannelRecording, Floats
 from gyroless.solver.fallback import Fallbacks
-from gyroless.solver.geometry import products
-from gyroless.solver.integrate import integrate, integrate_coupled, integrate_orientation
+from gyroless.solver.integrate import integrate_orientation
 from gyroless.solver.stability import Verdict
-from gyroless.solver.trust import count_trusted
 from gyroless.validate import check_recording, check_vector, even_step_s
+from gyroless_fw.link import wire
 
 _WARNINGS = {
     Verdict.STABLE: "turns too far or too fast for an error in ω to stay small",
     Verdict.UNSTABLE: "is unstable: an error in ω grows while the body turns",
     Verdict.UNOBSERVABLE: "leaves an axis unobserved, or too faint to tell from noise",
 }
+_MISFIT_WARNING = (
+    "The readings do not fit a rigid body, and no one sensor explains that. "
+    "Check the channels' signs and offsets, the board file and --omega0"
+)
 
 
 def solve(
@@ -38,8 +45,9 @@ def solve(
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> Result:
-    """Find α, ω, orientation and one point's acceleration from a channel recording, which is used as it is.
+    """Find α, ω, orientation and one point's acceleration from a channel recording.
 
+    Nothing is zeroed or filtered. Channels that fail the health checks are left out, and listed in `events`.
     `drop` names channels or sensors to do without. `columns` and `units` are --map and --units.
     """
     board = load_board(board)
@@ -56,33 +64,57 @@ def solve(
     readings_m_s2 = check_recording(recording, board.channel_names, optional=dropped)
     step_s = even_step_s(recording.time_s)
 
-    subsystem = Fallbacks(board.geometry, point_m.tolist()).choose(lost)
-    solved = readings_m_s2 @ subsystem.gain.T
-    if subsystem.is_algebraic:
-        omega = omega0 + integrate(solved[:, :3], step_s)
-    else:
-        omega = integrate_coupled(solved[:, :3], subsystem.coupling[:3], omega0, step_s)
-    solved += products(omega) @ subsystem.coupling.T
+    fallbacks = Fallbacks(board.geometry, point_m.tolist())
+    limits = Limits(board, fallbacks.choose(()), 1 / step_s)
+    screened = screen(readings_m_s2, lost, omega0, fallbacks, limits)
+    omega = screened.omega_rad_s
+    orientation = integrate_orientation(omega, screened.solved[:, :3], step_s)
+    solved = _with_spikes(screened, readings_m_s2)
     vectors: list[Floats] = [solved[:, :3], omega, solved[:, 3:]]
-    orientation = integrate_orientation(omega, solved[:, :3], step_s)
     if frame == "lab":
         vectors = [np.asarray(orientation.apply(vector), dtype=np.float64) for vector in vectors]
 
     time_s = np.asarray(recording.time_s, dtype=np.float64)
-    trusted = count_trusted(subsystem, omega, step_s)
-    reason = np.full(len(omega), "", dtype=object)
-    if trusted < len(omega):
-        reason[trusted:] = "unobservable" if subsystem.verdict is Verdict.UNOBSERVABLE else "unstable"
-        array = f"Without {', '.join(dropped)} the array" if dropped else "This array"
-        since = f" from {time_s[trusted]:.6g} s on" if trusted else ""
-        message = f"{array} {_WARNINGS[subsystem.verdict]}. Nothing is trusted{since}."
-        warnings.warn(message, UntrustedWarning, stacklevel=2)
+    _warn_of_distrust(screened, time_s, board)
+    subsystem = np.empty(len(time_s), dtype=object)
+    for piece in screened.pieces:
+        subsystem[piece.first : piece.end] = subsystem_label(board.channel_names[each] for each in piece.lost)
     return Result(
         time_s,
         vectors[0],
         vectors[1],
         vectors[2],
-        subsystem=np.full(len(omega), subsystem_label(dropped), dtype=object),
-        reason=reason,
+        subsystem=subsystem,
+        reason=np.array([reason_name(code) for code in range(16)], dtype=object)[screened.reasons],
+        events=list_events(screened, time_s, board.channel_names),
         orientation=np.roll(orientation.as_quat(), 1, axis=1).astype(np.float64),
     )
+
+
+def _with_spikes(screened: Screened, readings_m_s2: Floats) -> Floats:
+    """α and q as the recording has them. Only the integrals, which would keep a spike for ever, skip it."""
+    if not screened.findings.spikes:
+        return screened.solved
+    solved = screened.solved.copy()
+    for first, end, _, subsystem, _ in screened.pieces:
+        solved[first:end] += (readings_m_s2 - screened.findings.readings_m_s2)[first:end] @ subsystem.gain.T
+    return solved
+
+
+def _warn_of_distrust(screened: Screened, time_s: Floats, board: Board) -> None:
+    lasting = np.flatnonzero(screened.reasons & ~np.uint8(wire.REASON_SPIKE))
+    if not len(lasting):
+        return
+    first = lasting[0]
+    piece = next(each for each in screened.pieces if first < each.end)
+    names = ", ".join(sorted(board.channel_names[channel] for channel in piece.lost))
+    if screened.reasons[first] == wire.REASON_INCONSISTENT:
+        cause = _MISFIT_WARNING
+    elif piece.is_clipped:
+        cause = f"With {names} out of range or out of use, too few channels remain"
+    else:
+        cause = (
+            f"{f'Without {names} the array' if names else 'This array'} {_WARNINGS[piece.subsystem.verdict]}"
+        )
+    since = f" from {time_s[first]:.6g} s on" if first else ""
+    warnings.warn(f"{cause}. Nothing is trusted{since}.", UntrustedWarning, stacklevel=3)

@@ -16,7 +16,7 @@ from gyroless.signals import Floats
 from gyroless.solver.geometry import PRODUCT_AXES
 
 # Coupling below this is tolerated where it cannot be removed: measured positions are never exact.
-# What it leaves is `growth_per_rad`, which can reach its square root.
+# What it leaves is `growth_per_rad`, which can be about its square root.
 NEGLIGIBLE = 0.05
 # Coupling, and growth per radian, below this are rounding.
 ROUNDING = 1e-6
@@ -34,7 +34,7 @@ def is_stable(coupling: Floats, tolerance: float = NEGLIGIBLE) -> bool:
     fed, exact = _split_directions(coupling, tolerance)
     if len(fed) in (0, 3):
         return len(fed) == 0
-    forms = _quadratic_forms(fed @ coupling)
+    forms = quadratic_forms(fed @ coupling)
     if np.linalg.norm(_growth_terms(forms, fed, exact)) > tolerance:
         return False
     return len(fed) == 1 or bool(np.linalg.eigvals(_turning(forms, fed, exact)).real.max() < tolerance)
@@ -42,13 +42,16 @@ def is_stable(coupling: Floats, tolerance: float = NEGLIGIBLE) -> bool:
 
 def growth_per_rad(coupling: Floats) -> float:
     """The exponent by which an error in ω grows per radian of steady spin about the worst axis."""
-    # A Fibonacci spiral spreads the axes evenly over a hemisphere. The other half mirrors the signs.
+    feedback = 2 * np.einsum("iab,nb->nia", quadratic_forms(coupling), spread_axes())
+    return float(np.abs(np.linalg.eigvals(feedback).real).max())
+
+
+def spread_axes() -> Floats:
+    """Unit vectors on a Fibonacci spiral, evenly over a hemisphere. The other half mirrors the signs."""
     steps = np.arange(_SPIN_AXES) + 0.5
     heights, bearings_rad = steps / _SPIN_AXES, steps * np.pi * (3 - 5**0.5)
     radii = np.sqrt(1 - heights**2)
-    axes = np.column_stack([radii * np.cos(bearings_rad), radii * np.sin(bearings_rad), heights])
-    feedback = 2 * np.einsum("iab,nb->nia", _quadratic_forms(coupling), axes)
-    return float(np.abs(np.linalg.eigvals(feedback).real).max())
+    return np.column_stack([radii * np.cos(bearings_rad), radii * np.sin(bearings_rad), heights])
 
 
 def stabilising_change(coupling: Floats, measured: Floats, tolerance: float = NEGLIGIBLE) -> Floats | None:
@@ -60,7 +63,7 @@ def stabilising_change(coupling: Floats, measured: Floats, tolerance: float = NE
         return None
 
     def conditions(rows: Floats) -> tuple[Floats, Floats]:
-        forms = _quadratic_forms(rows)
+        forms = quadratic_forms(rows)
         turning = _turning(forms, fed, exact)
         return _growth_terms(forms, fed, exact), (turning + turning.T).ravel()
 
@@ -91,16 +94,14 @@ def truncated_inverse(matrix: Floats, smallest_singular_value: float) -> Floats:
     return inverse
 
 
-def _quadratic_forms(rows: Floats) -> Floats:
+def quadratic_forms(rows: Floats) -> Floats:
     forms = np.zeros((len(rows), 3, 3))
     forms[:, PRODUCT_AXES[0], PRODUCT_AXES[1]] = rows / 2
     return forms + forms.transpose(0, 2, 1)
 
 
 def _split_directions(coupling: Floats, tolerance: float) -> tuple[Floats, Floats]:
-    directions, strengths, _ = np.linalg.svd(
-        2 * _quadratic_forms(coupling).reshape(3, 9), full_matrices=False
-    )
+    directions, strengths, _ = np.linalg.svd(2 * quadratic_forms(coupling).reshape(3, 9), full_matrices=False)
     is_fed = strengths > tolerance
     return directions.T[is_fed], directions.T[~is_fed]
 

@@ -1,0 +1,1 @@
+"""The health checks' limits, and the checks themselves for whole recordings."""

@@ -1,0 +1,63 @@
+"""What the checks have found in a recording. Places are sample numbers."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gyroless.signals import Floats
+
+Flags = NDArray[np.bool_]
+
+
+class Spell(NamedTuple):
+    channel: int
+    first: int
+    end: int
+
+
+class Failure(NamedTuple):
+    first: int
+    found: int
+    # A wire.CAUSE_*.
+    cause: int
+
+
+@dataclass
+class Findings:
+    # The readings with their spikes bridged, a row a sample.
+    readings_m_s2: Floats
+    dropped: frozenset[int]
+    failures: dict[int, Failure] = field(default_factory=dict)
+    clips: list[Spell] = field(default_factory=list)
+    spikes: list[Spell] = field(default_factory=list)
+    # Not faults by themselves. They make their channel a suspect while they last.
+    jumps: list[Spell] = field(default_factory=list)
+    runs: list[Spell] = field(default_factory=list)
+
+    def condemn(self, channel: int, first: int, found: int, cause: int) -> None:
+        if channel not in self.failures or first < self.failures[channel].first:
+            self.failures[channel] = Failure(max(first, 0), min(found, len(self.readings_m_s2) - 1), cause)
+
+    def failed_at(self, sample: int) -> frozenset[int]:
+        return self.dropped | {channel for channel, each in self.failures.items() if each.first <= sample}
+
+    def in_use(self, spells: list[Spell]) -> list[Spell]:
+        """Those that began while their channel was still in use."""
+        return [each for each in spells if each.channel not in self.failed_at(each.first + 1)]
+
+    def lost(self) -> Flags:
+        """For each sample and channel, whether it is dropped, failed or clipped."""
+        lost = np.zeros(self.readings_m_s2.shape, dtype=np.bool_)
+        lost[:, list(self.dropped)] = True
+        for channel, failure in self.failures.items():
+            lost[failure.first :, channel] = True
+        for channel, first, end in self.clips:
+            lost[first:end, channel] = True
+        return lost
+
+
+def stretches(flags: Flags) -> NDArray[np.intp]:
+    """The first and the end of each stretch of True, a row each."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

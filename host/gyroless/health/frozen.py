@@ -1,0 +1,117 @@
+"""Finds clipped, railed and stuck channels in a recording, by the firmware's rules.
+
+A recording may not say what its sensors' range was, so a flat top on a noisy channel counts as clipped too.
+"""
+
+import numpy as np
+
+from gyroless.board.chips import FULL_SCALE_COUNTS
+from gyroless.health.findings import Findings, Spell, stretches
+from gyroless.health.limits import Limits
+from gyroless.signals import Floats
+from gyroless_fw.link import wire
+
+_FLAT_TOP_SAMPLES = 3
+# Of the range: how near it a flat top is taken to be that range.
+_NEAR_RANGE = 0.002
+
+
+def find_frozen(findings: Findings, limits: Limits) -> None:
+    readings = findings.readings_m_s2
+    working = [channel for channel in range(readings.shape[1]) if channel not in findings.dropped]
+    for channel in working:
+        values = np.ascontiguousarray(readings[:, channel])
+        clipped = np.abs(values) >= _declared_rail_m_s2(limits, channel)
+        runs = stretches(values[1:] == values[:-1]) + np.array([0, 1])
+        lengths = runs[:, 1] - runs[:, 0]
+        at_extreme = np.isin(values[runs[:, 0]], [values.min(), values.max()])
+        shortest = np.where(at_extreme, _FLAT_TOP_SAMPLES, limits.suspect_samples)
+        for (first, end), is_top in zip(
+            runs[lengths >= shortest].tolist(), at_extreme[lengths >= shortest], strict=True
+        ):
+            is_cut_off = is_top and _is_abrupt(values, first, end, limits)
+            if is_top and _is_clipped(values, first, is_cut_off, limits):
+                clipped[first:end] = True
+            elif not clipped[first] and (is_cut_off or end - first >= limits.suspect_samples):
+                findings.runs.append(Spell(channel, first, end))
+        findings.clips += (Spell(channel, *edges) for edges in stretches(clipped).tolist())
+
+    for clip in findings.clips:
+        _judge_clip(findings, clip, limits)
+    for run in sorted(findings.runs, key=lambda each: each.first):
+        if run.end - run.first > limits.stuck_samples and _stopped_alone(findings, run, limits):
+            findings.condemn(run.channel, run.first - 1, run.first + limits.stuck_samples, wire.CAUSE_STUCK)
+
+
+def is_passing_top(findings: Findings, run: Spell, limits: Limits) -> bool:
+    """Whether a run that is known to be wrong is an over-range and not a failure."""
+    values = findings.readings_m_s2[:, run.channel]
+    is_brief = run.end < len(values) and run.end - run.first < limits.railed_samples
+    return (
+        is_brief
+        and abs(values[run.first]) > limits.kink_floor_m_s2
+        and values[run.first]
+        in (
+            values.min(),
+            values.max(),
+        )
+    )
+
+
+def _declared_rail_m_s2(limits: Limits, channel: int) -> float:
+    chip = limits.board.channels[channel].chip
+    sensor = limits.board.file.sensor[limits.board.channels[channel].sensor]
+    return chip.rail_counts * chip.count_m_s2 if sensor.chip or sensor.range_g else np.inf
+
+
+def _is_abrupt(values: Floats, first: int, end: int, limits: Limits) -> bool:
+    """A quiet converter rounds a smooth peak flat too, but reaches it by single steps."""
+    approach = np.abs(np.diff(values[max(first - 2, 0) : first + 1])).max(initial=0)
+    leaving = np.abs(np.diff(values[end - 1 : end + 2])).max(initial=0)
+    return bool(min(abs(values[first]), 2 * max(approach, leaving)) > limits.kink_floor_m_s2)
+
+
+def _is_clipped(values: Floats, first: int, is_abrupt: bool, limits: Limits) -> bool:
+    """Whether a flat top is the end of the sensor's range. Without noise, it may be a generated pulse's."""
+    if abs(abs(values[first]) / limits.range_m_s2 - 1) < _NEAR_RANGE:
+        return True
+    if not is_abrupt or first < limits.block_samples or not _jitters_before(values, first, limits):
+        return False
+    noise_m_s2 = np.median(np.abs(np.diff(values[max(first - 8 * limits.block_samples, 0) : first], 2)))
+    return bool(noise_m_s2 > limits.range_m_s2 / FULL_SCALE_COUNTS)
+
+
+def _judge_clip(findings: Findings, clip: Spell, limits: Limits) -> None:
+    """A long one is a railed channel, once the others are calm."""
+    late = clip.first + limits.railed_samples
+    if clip.end <= late:
+        return
+    lost = findings.lost()[late : clip.end]
+    level_m_s2 = np.linalg.norm(np.where(lost, 0, findings.readings_m_s2[late : clip.end]), axis=1)
+    # As many as that can be clipped by a steady push along one axis.
+    is_alone = lost.sum(axis=1) - len(findings.dropped) < len(limits.board.file.sensor)
+    is_calm = (level_m_s2 < limits.calm_m_s2) & is_alone
+    if is_calm.any():
+        findings.condemn(clip.channel, clip.first, late + int(is_calm.argmax()), wire.CAUSE_RAILED)
+
+
+def _stopped_alone(findings: Findings, run: Spell, limits: Limits) -> bool:
+    """Whether the channel used to jitter, or has never moved at all, while most others still jitter."""
+    readings = findings.readings_m_s2
+    if run.first and not _jitters_before(readings[:, run.channel], run.first, limits):
+        return False
+    working = [each for each in range(readings.shape[1]) if each not in findings.failed_at(run.first)]
+    end = run.first + limits.stuck_samples
+    window = readings[end - limits.block_samples : end]
+    return 2 * sum(_jitters(window[:, channel], limits) for channel in working) > len(working)
+
+
+def _jitters_before(values: Floats, end: int, limits: Limits) -> bool:
+    """In any of the last blocks. A steep signal hides the jitter for a while."""
+    count = limits.block_samples
+    return any(_jitters(values[max(end - count * back, 0) : end][:count], limits) for back in range(1, 5))
+
+
+def _jitters(values: Floats, limits: Limits) -> bool:
+    directions = np.sign(np.diff(values))
+    return bool(np.count_nonzero(np.diff(directions[directions != 0])) >= limits.jitter_turns)

@@ -1,0 +1,179 @@
+"""The limits of the health checks, from the sensors' range, noise and tolerance.
+
+The firmware gets them in its plan, and `solve` applies them to recordings. docs/health.md explains them.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gyroless.board.board import Board
+from gyroless.board.chips import FULL_SCALE_COUNTS
+from gyroless.health.spin import spin_sensitivity_m
+from gyroless.solver.subsystem import Subsystem
+from gyroless_fw.health.steadiness import REST_SEGMENTS, SEGMENT_BLOCKS
+
+# Half of an ADXL375's FIFO at its top rate.
+_BLOCK_S = 0.005
+# Longer than any impact keeps a sensor beyond its range.
+_RAILED_S = 0.1
+# A part that repeats one sample in three makes such a run about once in 10^11 samples.
+_STUCK_SAMPLES = 24
+_SUSPECT_SAMPLES = 8
+# More changes of direction in a block than a smooth signal makes.
+_JITTER_TURNS = 3
+# A glitch rings on in a laboratory's anti-aliasing filter.
+_SPIKE_S = 0.002
+_SPIKE_SAMPLES = 4
+
+# Shares of the range. No mount is quite rigid, and no sensor is quite linear.
+_RESIDUAL_FLOOR = 0.0015
+_KINK_FLOOR = 0.0075
+_BLOW = 0.012
+_CALM = 0.25
+_LARGEST_OFFSET = 0.04
+_LARGEST_OFFSET_STEP = 0.006
+# Offsets wander with temperature: so much a second, and so much in all.
+_CREEP_PER_S = 1e-5
+_CREEP_CEILING = 0.0015
+# What a recording that is played through an ideal sensor may bring with it.
+_LEAST_NOISE = 0.00025
+
+# The residuals that the parts' tolerance can leave, in units of that tolerance: as a share of the signal,
+# and as a share of ω times the signal's integral.
+_LEVEL_TOLERANCES = 2.4
+_SWING_TOLERANCES = 1.5
+# The mean of the channels' largest kinks is about five times their noise.
+_JITTER_SHARE = 1.2
+
+
+@dataclass(frozen=True)
+class Limits:
+    board: Board
+    full: Subsystem
+    rate_hz: float
+
+    @property
+    def block_samples(self) -> int:
+        return 1 << min(6, max(3, round(math.log2(_BLOCK_S * self.rate_hz))))
+
+    @property
+    def block_s(self) -> float:
+        return self.block_samples / self.rate_hz
+
+    @property
+    def range_m_s2(self) -> float:
+        return max(channel.chip.count_m_s2 for channel in self.board.channels) * FULL_SCALE_COUNTS
+
+    @property
+    def railed_samples(self) -> int:
+        return max(math.ceil(_RAILED_S * self.rate_hz), self.stuck_samples)
+
+    @property
+    def calm_m_s2(self) -> float:
+        """Below this level of the other channels, no motion holds one at its rail."""
+        return _CALM * self.range_m_s2
+
+    @property
+    def stuck_samples(self) -> int:
+        return max(self.block_samples, _STUCK_SAMPLES)
+
+    @property
+    def suspect_samples(self) -> int:
+        return max(self.block_samples // 2, _SUSPECT_SAMPLES)
+
+    @property
+    def unchecked_samples(self) -> int:
+        """A run this long condemns a channel that no other can check."""
+        return 2 * self.stuck_samples
+
+    @property
+    def jitter_turns(self) -> int:
+        return max(self.block_samples // 8, _JITTER_TURNS)
+
+    @property
+    def spike_samples(self) -> int:
+        return min(max(round(_SPIKE_S * self.rate_hz), _SPIKE_SAMPLES), self.block_samples // 2)
+
+    @property
+    def kink_floor_m_s2(self) -> float:
+        return _KINK_FLOOR * self.range_m_s2
+
+    @property
+    def residual_floor_m_s2(self) -> float:
+        return _RESIDUAL_FLOOR * self.range_m_s2
+
+    @property
+    def jitter_share(self) -> float:
+        return _JITTER_SHARE / math.sqrt(self.block_samples)
+
+    @property
+    def level_share(self) -> float:
+        return _LEVEL_TOLERANCES * self._tolerance
+
+    @property
+    def swing_share(self) -> float:
+        return _SWING_TOLERANCES * self._tolerance
+
+    @property
+    def spin_sensitivity_m(self) -> float:
+        return spin_sensitivity_m(self.full)
+
+    @property
+    def blow_m_s2(self) -> float:
+        """A level this far above its recent mean is a blow."""
+        return _BLOW * self.range_m_s2
+
+    @property
+    def block_noise_m_s2(self) -> float:
+        return max(self._noise_m_s2, _LEAST_NOISE * self.range_m_s2) / math.sqrt(self.block_samples)
+
+    @property
+    def segment_noise_m_s2(self) -> float:
+        return self.block_noise_m_s2 / math.sqrt(SEGMENT_BLOCKS)
+
+    @property
+    def rest_floor_m_s2(self) -> float:
+        """Five deviations of the difference between two rests."""
+        return max(5 * self.segment_noise_m_s2 * math.sqrt(2 / REST_SEGMENTS), 2 * self._count_m_s2)
+
+    @property
+    def creep_m_s3(self) -> float:
+        return _CREEP_PER_S * self.range_m_s2
+
+    @property
+    def rest_ceiling_m_s2(self) -> float:
+        return self.rest_floor_m_s2 + _CREEP_CEILING * self.range_m_s2
+
+    @property
+    def offset_error_m_s2(self) -> float:
+        """How far off the offsets can be when they have just been taken."""
+        samples = REST_SEGMENTS * SEGMENT_BLOCKS * self.block_samples
+        return max(4 * self._noise_m_s2 / math.sqrt(samples), self._count_m_s2 / 4)
+
+    @property
+    def largest_offset_m_s2(self) -> float:
+        return _LARGEST_OFFSET * self.range_m_s2
+
+    @property
+    def largest_offset_step_m_s2(self) -> float:
+        return _LARGEST_OFFSET_STEP * self.range_m_s2
+
+    @property
+    def alpha_gain_per_m(self) -> float:
+        """The most α that an error of 1 m/s² in the readings can make."""
+        return float(np.linalg.norm(self.full.gain[:3], 2))
+
+    @property
+    def _count_m_s2(self) -> float:
+        return self.range_m_s2 / FULL_SCALE_COUNTS
+
+    @property
+    def _noise_m_s2(self) -> float:
+        chips = (channel.chip for channel in self.board.channels)
+        return max(chip.noise_g(self.rate_hz) / chip.count_g * chip.count_m_s2 for chip in chips)
+
+    @property
+    def _tolerance(self) -> float:
+        return max(channel.chip.tolerance for channel in self.board.channels)

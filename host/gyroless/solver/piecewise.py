@@ -1,0 +1,56 @@
+"""Solves a recording whose subsystem changes on the way, with ω continuous across each switch."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gyroless.signals import Floats
+from gyroless.solver.geometry import products
+from gyroless.solver.integrate import OMEGA_LIMIT_RAD_S, integrate, integrate_coupled
+from gyroless.solver.subsystem import Subsystem
+
+
+class Piece(NamedTuple):
+    first: int
+    end: int
+    # The channels that are dropped, failed or clipped.
+    lost: frozenset[int]
+    subsystem: Subsystem
+    # Whether the subsystem uses clipped readings, for want of others.
+    is_clipped: bool
+
+
+def spans(lost: NDArray[np.bool_]) -> Iterator[tuple[int, int, frozenset[int]]]:
+    """The first row, the end and the True columns of each stretch of equal rows."""
+    changes = np.unique(np.flatnonzero(lost[1:] != lost[:-1]) // lost.shape[1] + 1).tolist()
+    for first, end in zip([0, *changes], [*changes, len(lost)], strict=True):
+        yield first, end, frozenset(np.flatnonzero(lost[first]).tolist())
+
+
+def solve_pieces(
+    readings_m_s2: Floats, pieces: list[Piece], omega0_rad_s: Floats, step_s: float
+) -> tuple[Floats, Floats]:
+    """Return (α, q) and ω, a row a sample."""
+    solved = np.empty((len(readings_m_s2), 6))
+    omega = np.empty((len(readings_m_s2), 3))
+    for first, end, _, subsystem, _ in pieces:
+        part = solved[first:end]
+        np.matmul(readings_m_s2[first:end], subsystem.gain.T, out=part)
+        start = omega0_rad_s
+        if first:
+            # One step of Heun's method carries ω over the switch.
+            last_alpha, last_omega = solved[first - 1, :3], omega[first - 1]
+            alpha = part[0, :3] + subsystem.coupling[:3] @ products(last_omega + step_s * last_alpha)
+            start = (last_omega + step_s / 2 * (last_alpha + alpha)).clip(
+                -OMEGA_LIMIT_RAD_S, OMEGA_LIMIT_RAD_S
+            )
+        if len(part) == 1:
+            omega[first] = start
+        elif subsystem.is_algebraic:
+            omega[first:end] = start + integrate(part[:, :3], step_s)
+        else:
+            omega[first:end] = integrate_coupled(part[:, :3], subsystem.coupling[:3], start, step_s)
+        part += products(omega[first:end]) @ subsystem.coupling.T
+    return solved, omega
