@@ -17,7 +17,7 @@ from gyroless.solver.geometry import products
 from gyroless.solver.integrate import integrate
 from gyroless.solver.subsystem import design_subsystem
 from gyroless.validate import check_recording, check_vector, even_step_s
-from gyroless_fw.health.rest import REST_SEGMENTS, SEGMENT_BLOCKS
+from gyroless_fw.health.steadiness import REST_SEGMENTS, SEGMENT_BLOCKS
 from gyroless_fw.history import BLOCKS
 from gyroless_sim.world.faults import Fault, parse_fault
 from gyroless_sim.world.motions import Kinematics, complete
@@ -80,12 +80,7 @@ def prepare(
     rate_hz, block_samples = plan.description.rate_hz, plan.description.block_samples
     _check_length(time_s, step_s, rate_hz)
 
-    omega0 = check_vector(conditions.omega0_rad_s, "omega0")
-    body, excess = (
-        (complete(source, step_s, rate_hz, omega0), None)
-        if isinstance(source, Motion)
-        else _split_recording(source, board, step_s, omega0)
-    )
+    body, excess = split_source(source, board, rate_hz, conditions.omega0_rad_s)
     rest_s = _REST_BLOCKS * block_samples / rate_hz
     script = write_script(body, excess, step_s, rest_s)
     # The input's first sample falls on one of the board's, so equal rates need no interpolation.
@@ -128,6 +123,16 @@ def prepare(
         ],
     }
     return Scenario(board, plan, time_s, faults, input_start_s, rig, tapes)
+
+
+def split_source(
+    source: ChannelRecording | Motion, board: Board, rate_hz: float, omega0_rad_s: Sequence[float]
+) -> tuple[Kinematics, Floats | None]:
+    """The motion that a board at this rate is put through, and what a recording's channels read beyond it."""
+    step_s, omega0 = even_step_s(source.time_s), check_vector(omega0_rad_s, "omega0")
+    if isinstance(source, Motion):
+        return complete(source, step_s, rate_hz, omega0), None
+    return _split_recording(source, board, step_s, omega0)
 
 
 def _parse_faults(texts: Iterable[str], board: Board, last_s: float) -> list[Fault]:

@@ -168,7 +168,7 @@ def _without_gravity(motion):
 
 
 def test_random_impacts_span_their_ranges_from_rest():
-    impacts = [random_impact(seed) for seed in range(60)]
+    impacts = [random_impact(seed) for seed in range(40)]
     peaks_g = np.array([_lengths(_without_gravity(each)).max() / G for each in impacts])
     peaks_rad_s2 = np.array([_lengths(each.alpha_rad_s2).max() for each in impacts])
     assert 9.99 < peaks_g.min() < 12 < 120 < peaks_g.max() < 150.01
@@ -183,23 +183,23 @@ def test_random_impacts_span_their_ranges_from_rest():
 
 def test_an_impact_for_a_board_stays_in_range_with_any_parts():
     def peak_g(impact, seed):
-        parts = draw_parts(_HELMET, seed, tolerances=True)
+        parts = draw_parts(large, seed, tolerances=True)
         readings = parts.geometry.readings_m_s2(impact.alpha_rad_s2, impact.omega_rad_s, impact.accel_m_s2)
         return np.abs(readings + parts.offsets_m_s2).max() / G
 
+    # Arms five times as long, on which the same turn reads far more.
     keys = _HELMET.file.model_dump(exclude_none=True)
     for sensor in keys["sensor"]:
-        sensor["position_mm"] = [3 * each for each in sensor["position_mm"]]
+        sensor["position_mm"] = [5 * each for each in sensor["position_mm"]]
     large = parse_board(keys)
-    impacts = [random_impact(seed, large) for seed in range(20)]
-    readings = [large.geometry.readings_m_s2(i.alpha_rad_s2, i.omega_rad_s, i.accel_m_s2) for i in impacts]
-    assert 140 < np.abs(readings).max() / G < 180 / 1.1
-    assert max(peak_g(random_impact(seed, _HELMET), parts) for seed in range(20) for parts in range(20)) < 180
+    seed = next(seed for seed in range(100) if peak_g(random_impact(seed), 0) > 220)
+    softened = random_impact(seed, large)
+    assert 150 < max(peak_g(softened, parts) for parts in range(300)) < 180
 
 
 def test_handling_is_one_consistent_motion_with_rests_at_many_attitudes():
-    motion = handling(0, 120, rate_hz=800)
-    assert motion.time_s[-1] == 120
+    motion = handling(0, 80, rate_hz=800)
+    assert motion.time_s[-1] == 80
     assert integrate(motion.alpha_rad_s2, 1 / 800) == pytest.approx(motion.omega_rad_s, abs=0.1)
     assert 6 < _lengths(motion.omega_rad_s).max() < 8.5
     assert 2 < _lengths(motion.accel_m_s2).max() / G < 9

@@ -1,0 +1,16 @@
+"""Options that the studies which run the firmware share."""
+
+from typing import Annotated
+
+import typer
+
+JobsOption = Annotated[
+    int | None, typer.Option(metavar="N", help="How many runs go on at once. By default, one on each core.")
+]
+RuntimeOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="R", help="micropython (the default where it is installed), rp2040, ulab or cpython."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]

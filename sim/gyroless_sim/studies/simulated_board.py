@@ -1,0 +1,46 @@
+"""A board that a study runs many times, with its plan built once."""
+
+from dataclasses import dataclass
+
+from gyroless.board.board import Board
+from gyroless.errors import GyrolessError
+from gyroless.plan.build import Plan, build_plan
+from gyroless.result import Result
+from gyroless.signals import ChannelRecording, Motion
+from gyroless_sim.replaying import choose_kernel, simulate
+from gyroless_sim.runtimes import Runtime, choose_runtime
+from gyroless_sim.scenario import Conditions
+
+# The rate of generated motions, and so of a board with no chips.
+MOTION_RATE_HZ = 3200
+# Each study's seed owns this many seeds of single runs, so that two studies share none.
+SEEDS_PER_STUDY = 1_000_000
+
+
+@dataclass(frozen=True)
+class SimulatedBoard:
+    board: Board
+    runtime: Runtime
+    plan: Plan
+
+    @classmethod
+    def build(cls, board: Board, runtime: str | None, rate_hz: float = MOTION_RATE_HZ) -> "SimulatedBoard":
+        chosen = choose_runtime(runtime)
+        return cls(board, chosen, build_plan(board, rate_hz, choose_kernel(board, chosen)))
+
+    @property
+    def block_s(self) -> float:
+        return self.plan.description.block_samples / self.plan.description.rate_hz
+
+    def replay(self, source: ChannelRecording | Motion, conditions: Conditions) -> Result:
+        try:
+            return simulate(source, self.board, conditions, self.runtime, self.plan).result()
+        except GyrolessError as error:
+            faults = ", ".join(conditions.faults) or "no fault"
+            raise GyrolessError(f"In the run with seed {conditions.seed} and {faults}: {error}") from None
+
+
+def first_run_seed(study_seed: int) -> int:
+    if study_seed < 0:
+        raise GyrolessError(f"The seed must be zero or more, not {study_seed}.")
+    return study_seed * SEEDS_PER_STUDY
