@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gyroless_fw.interfaces import Clock, Sensor, Stream
     from gyroless_fw.plan import Plan
 
-_DESCRIPTION_EVERY_BLOCKS = const(8)
+_DESCRIPTION_EVERY_BLOCKS = const(16)
 _STATUS_EVERY_BLOCKS = const(32)
 
 

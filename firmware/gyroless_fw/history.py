@@ -1,6 +1,6 @@
 """The last few blocks of samples. Results leave late, so that a fault can still be applied from its start."""
 
-from gyroless_fw.compat import filled
+from gyroless_fw.compat import filled, ptr32
 
 # Viper and assembler loops spell these out as constants of their own.
 MAX_CHANNELS = 12
@@ -25,6 +25,9 @@ LOOK_BEHIND_BLOCKS = 4
 # The newest block, the look-behind, and the block before, whose last sample starts the integration.
 BLOCKS = LOOK_BEHIND_BLOCKS + 2
 
+# What to measure a distance from, to get the length of ω or of the residuals.
+MOTION_ZEROS = filled("I", 6, MOTION_ZERO)
+
 
 class Block:
     def __init__(self, samples: int, channels: int) -> None:
@@ -41,12 +44,17 @@ class Block:
         self.faults = filled("I", samples)
         # α, acceleration and ω, in the plan's units plus MOTION_ZERO, a row a sample.
         self.motion = filled("I", samples * MOTION_WORDS, MOTION_ZERO)
+        # Views of ω at the middle sample, which stands for the block's, and at the last.
+        self.middle_omega: ptr32 = memoryview(self.motion)[samples // 2 * MOTION_WORDS + 6 :]  # type: ignore[assignment]
+        self.last_omega: ptr32 = memoryview(self.motion)[-3:]  # type: ignore[assignment]
         # The wire's status words, and all of them ORed together.
         self.status = filled("H", samples)
         self.any_status = 0
         # The channels that are clipped anywhere in it, and those far rougher than the other sensors'.
         self.clipped = 0
         self.erratic = 0
+        # The channels that are left out around a spike in it, as if they were clipped.
+        self.detoured = 0
         # Whether the readings disagree with a rigid body, and how fast an error in ω may be growing.
         self.inconsistent = False
         self.growth = 0

@@ -1,6 +1,6 @@
-"""The loops that run for every sample: assembler on an ARM Cortex-M, and its viper twins elsewhere."""
+"""The innermost loops: assembler on an ARM Cortex-M, and their viper twins elsewhere."""
 
-__all__ = ["align", "append_crc", "copy_words", "integrate", "measure", "pack_vector", "project"]
+__all__ = ["align", "append_crc", "copy_words", "distance", "integrate", "measure", "pack_vector", "project"]
 
 from gyroless_fw.compat import HAS_THUMB, TYPE_CHECKING
 
@@ -11,8 +11,10 @@ if HAS_THUMB and not TYPE_CHECKING:
     from gyroless_fw.thumb.pack import copy_words, pack_vector
     from gyroless_fw.thumb.project import project
     from gyroless_fw.thumb.statistics import measure
+    from gyroless_fw.thumb.vectors import distance
 else:
     from gyroless_fw.health.statistics import measure
+    from gyroless_fw.health.vectors import distance
     from gyroless_fw.link.crc import append_crc
     from gyroless_fw.link.pack import copy_words, pack_vector
     from gyroless_fw.sampling.align import align

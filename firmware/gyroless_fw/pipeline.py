@@ -9,6 +9,7 @@ from gyroless_fw.health.recovery import Recovery
 from gyroless_fw.health.rest import RestTracker
 from gyroless_fw.health.rigidity import RigidityCheck
 from gyroless_fw.health.steadiness import REST_SEGMENTS, Steadiness
+from gyroless_fw.health.treatment import Treatment
 from gyroless_fw.health.trust import Trust
 from gyroless_fw.history import MISFIT
 from gyroless_fw.inner_loops import measure
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from gyroless_fw.plan import Plan
 
 _LASTING_REASONS = const(0x7000)
+_SEGMENTS_BETWEEN_OFFSETS = const(3)
 
 
 class Pipeline:
@@ -30,20 +32,22 @@ class Pipeline:
         self._ledger = ledger
         self._samples = plan.block_samples
         self._channels = plan.channels
+        self._all_channels = (1 << plan.channels) - 1
+        self._segments_to_skip = 0
         self._harmless_misfit: int = plan.settings["limits"]["residual_floor"]
         self.offsets = Offsets(plan.tables)
         self.solver = Solver(plan, self.offsets)
         self._frozen = FrozenCheck(plan, ledger)
-        self._erratic = ErraticCheck(plan, history, ledger)
+        self._treatment = Treatment(plan, ledger)
         self._rigidity = RigidityCheck(plan, self.offsets)
-        self._blame = Blame(plan, history, ledger, self.offsets, self._frozen, self._erratic)
+        self._blame = Blame(plan, history, ledger, self.offsets, self._frozen, self._treatment)
         self._steadiness = Steadiness(plan)
         self._rest = RestTracker(plan, self.offsets, self._steadiness)
         self._recovery = Recovery(plan, ledger, self._steadiness)
         self._trust = Trust(plan.block_samples, ledger)
         # Bound once: looking a method up costs more than calling it.
         self._check_frozen = self._frozen.check
-        self._check_erratic = self._erratic.check
+        self._check_erratic = ErraticCheck(plan, history, ledger, self._treatment).check
         self._solve = self.solver.solve
         self._check_rigidity = self._rigidity.check
         self._judge = self._trust.judge
@@ -54,9 +58,11 @@ class Pipeline:
         """Check and solve the newest block, and send the one that leaves the look-behind."""
         measure(block.raw, block.statistics, self._samples, self._channels)
         self._check_frozen(block)
+        if self._treatment.jumped:
+            self._treatment.age_jump()
         self._check_erratic(block)
         self._solve_stale()
-        if block.older.inconsistent or self._frozen.suspects or self._erratic.jumped:
+        if block.older.inconsistent or self._frozen.suspects or self._treatment.jumped:
             self._lay_blame(block)
         # The ring is full when the next block would overwrite the one that the oldest unsent goes on from.
         if block.newer is self._history.last_sent:
@@ -101,20 +107,27 @@ class Pipeline:
             report_range(block, self._ledger)
         self._judge(block, history.newest)
         self._send_samples(block)
-        if self._ledger.failed:
+        if self._ledger.failed and not block.number & 3:
             self._recovery.observe(block)
         if self._observe_steadiness(block):
             self._end_segment(block)
 
     def _end_segment(self, block: "Block") -> None:
-        lacking = block.any_status & (1 << self._channels) - 1
-        at_rest = self._rest.judge(block, lacking, not self._trust.doubt)
         is_steady = self._steadiness.segments >= REST_SEGMENTS
+        # Taking the offsets is slow, and a rest that goes on needs it only now and then.
+        self._segments_to_skip = self._segments_to_skip - 1 if is_steady and not self._trust.doubt else -1
+        at_rest = self._segments_to_skip >= 0
         if at_rest:
-            self._take_rest(block)
-        elif is_steady and self._trust.doubt and self.offsets.taken:
-            self._blame.try_at_rest(block, self._steadiness.level_q8, self._rest.largest_step)
-            self._solve_stale()
+            self._rest.go_on(block)
+            self.solver.restart(block, self._rest.omega, self._history.newest)
+        else:
+            at_rest = self._rest.judge(block, block.any_status & self._all_channels, not self._trust.doubt)
+            self._segments_to_skip = _SEGMENTS_BETWEEN_OFFSETS if at_rest else 0
+            if at_rest:
+                self._take_rest(block)
+            elif is_steady and self._trust.doubt:
+                self._blame.try_at_rest(block, self._steadiness.level_q8, self._rest.largest_misfit())
+                self._solve_stale()
         # With too few channels left to recognise rest, steady readings have to do.
         is_blind = is_steady and block.any_status & _LASTING_REASONS != 0
         if self._ledger.failed and self._recovery.judge(at_rest or is_blind) and not at_rest:
@@ -126,6 +139,7 @@ class Pipeline:
         newest = self._history.newest
         self._frozen.note_rest()
         self._rigidity.note_offsets()
+        self.solver.note_offsets()
         if self._trust.restore() and block is not newest:
             self.solver.restart(block, self._rest.omega, block)
             self._ledger.stale = block.newer

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gyroless.board.load import load_board, parse_board
     from gyroless.events import Event, EventKind
     from gyroless.files.inputs import read_input
+    from gyroless.health.slowest_turn import slowest_turn
     from gyroless.plan.bundle import bundle
     from gyroless.result import Result
     from gyroless.signals import ChannelRecording, Motion
@@ -39,6 +40,7 @@ __all__ = [
     "log",
     "parse_board",
     "read_input",
+    "slowest_turn",
     "solve",
 ]
 
@@ -58,6 +60,7 @@ _HOMES = {
     "log": "stream.logger",
     "parse_board": "board.load",
     "read_input": "files.inputs",
+    "slowest_turn": "health.slowest_turn",
     "solve": "solver.desktop",
 }
 

@@ -8,16 +8,37 @@ if TYPE_CHECKING:
     from gyroless_sim.demonstration import demo
     from gyroless_sim.live.board import virtual_board
     from gyroless_sim.replaying import replay
+    from gyroless_sim.studies.alarms import study_alarms
+    from gyroless_sim.studies.faults import study_faults
+    from gyroless_sim.studies.latent import study_latent
+    from gyroless_sim.world.handling import handling
     from gyroless_sim.world.motions import helmet_impact
+    from gyroless_sim.world.random_motions import random_impact
 
-__all__ = ["bench", "demo", "helmet_impact", "replay", "virtual_board"]
+__all__ = [
+    "bench",
+    "demo",
+    "handling",
+    "helmet_impact",
+    "random_impact",
+    "replay",
+    "study_alarms",
+    "study_faults",
+    "study_latent",
+    "virtual_board",
+]
 
 # Imported on first use, so that the command line starts without NumPy.
 _HOMES = {
     "bench": "benchmark",
     "demo": "demonstration",
+    "handling": "world.handling",
     "helmet_impact": "world.motions",
+    "random_impact": "world.random_motions",
     "replay": "replaying",
+    "study_alarms": "studies.alarms",
+    "study_faults": "studies.faults",
+    "study_latent": "studies.latent",
     "virtual_board": "live.board",
 }
 

@@ -10,6 +10,8 @@ import typer
 import gyroless_sim
 from gyroless.cli import options
 from gyroless.cli.printing import say, say_summary, say_table
+from gyroless_sim.studies.alarms_command import alarms
+from gyroless_sim.studies.faults_command import faults
 from gyroless_sim.studies.latent_command import latent
 
 _RuntimeOption = Annotated[
@@ -22,7 +24,8 @@ _FaultOption = Annotated[
     list[str] | None,
     typer.Option(
         metavar="WHAT:KIND@SECONDS",
-        help="Break a channel (1Y) or a sensor (1): stuck, rail, dead, noisy, bias or gain. Repeatable.",
+        help="Break a channel (1Y) or a sensor (1): stuck, rail, dead, noisy, bias, gain or spike. "
+        "@START..END makes it pass. Repeatable.",
     ),
 ]
 _SeedOption = Annotated[int, typer.Option(metavar="N", help="Fixes the chips' noise, offsets and clocks.")]
@@ -36,7 +39,7 @@ def register(app: typer.Typer) -> None:
     for command in (demo, replay, virtual_board, bench):
         app.command()(command)
     study = typer.Typer(no_args_is_help=True, help="Run an experiment, and leave a table and a figure.")
-    for experiment in (latent,):
+    for experiment in (latent, faults, alarms):
         study.command()(experiment)
     app.add_typer(study, name="study")
 

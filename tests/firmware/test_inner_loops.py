@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gyroless.plan.build import build_plan
 from gyroless.plan.bundle import source_files
 from gyroless_fw.history import MOTION_ZERO
-from gyroless_fw.inner_loops import align, append_crc, measure, pack_vector
+from gyroless_fw.inner_loops import align, append_crc, distance, measure, pack_vector
 from gyroless_fw.link.crc_table import crc_table
 from support.arrays import nine_array
 from support.runtimes import run_on_desktop, run_on_pico
@@ -86,3 +86,10 @@ def test_a_packed_vector_keeps_14_bits_of_its_largest_value(values):
     vector = np.reshape(values, (2, 9))[:, 3:6].ravel()
     error = np.frombuffer(target, "<i2") * 2.0**shift - vector
     assert np.abs(error).max() <= np.abs(vector).max() / 16384
+
+
+@given(st.lists(st.integers(0, 2**30) | _WORDS, min_size=24, max_size=24), st.integers(0, 0xFFF))
+def test_a_distance_is_good_to_a_thousandth(values, mask):
+    differences = np.subtract(values[:12], values[12:]) * (mask >> np.arange(12) & 1)
+    found = distance(array("I", values[:12]), array("I", values[12:]), mask)
+    assert found == pytest.approx(np.linalg.norm(differences.astype(float)), rel=1e-3, abs=1)

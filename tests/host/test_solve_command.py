@@ -34,7 +34,8 @@ def solve_files(folder, board, motion, *options):
 def test_nhtsa_7292_matches_the_laboratory_at_every_sample(tmp_path):
     data = shared_path("nhtsa-7292")
     run = run_solve(data / "channels.csv", "--board", data / "array.toml", "-o", tmp_path / "out.csv")
-    assert (run.returncode, run.stderr) == (0, "")
+    assert run.returncode == 0
+    assert "0X: spike" in run.stdout
     result = read_columns(tmp_path / "out.csv")
     laboratory = np.loadtxt(data / "lab-alpha.csv", delimiter=",", skiprows=1)
     channels_g = np.loadtxt(data / "channels.csv", delimiter=",", skiprows=1)
@@ -45,7 +46,8 @@ def test_nhtsa_7292_matches_the_laboratory_at_every_sample(tmp_path):
     print(f"NHTSA 7292: worst error {error_rad_s2:.3f} rad/s^2")
     assert error_rad_s2 < 0.1
     assert_allclose(vectors(result, "accel"), channels_g[:, 1:4] * 9.80665, rtol=1e-8, atol=1e-9)
-    assert set(zip(result["subsystem"], result["trusted"], strict=True)) == {("full", "1")}
+    assert set(result["subsystem"]) == {"full"}
+    assert set(zip(result["trusted"], result["reason"], strict=True)) == {("1", ""), ("0", "spike")}
 
 
 @pytest.mark.parametrize("origin_mm", [0, 10_000])

@@ -10,6 +10,7 @@ from gyroless_sim.replaying import simulate
 from gyroless_sim.runtimes import choose_runtime
 from gyroless_sim.scenario import Conditions
 from support.arrays import nine_array
+from support.faults import condemned
 from support.recordings import alpha_deviation
 
 _HELMET = "helmet-adxl375"
@@ -35,12 +36,14 @@ def test_the_helmet_falls_back_from_the_faults_first_sample(fault, subsystem):
     assert set(result.subsystem[result.time_s < _PEAK_S - _DEAD_MARGIN_S]) == {"full"}
     assert set(result.subsystem[result.time_s > _PEAK_S + 0.0004]) == {subsystem}
     assert result.trusted.all()
-    assert "".join(sorted(name for event in result.events for name in event.channels)) == subsystem
+    assert "".join(condemned(result)) == subsystem
     assert alpha_deviation(result, _IMPACT.alpha_rad_s2).relative_rms < 0.03
     assert deviation(result.omega_rad_s, _IMPACT.omega_rad_s).relative_rms < 0.03
 
 
-@pytest.mark.parametrize("fault", ["0Y:stuck", "1Z:dead", "2X:rail", "3:dead", "1:stuck"])
+@pytest.mark.parametrize(
+    "fault", ["0Y:stuck", "1Z:dead", "0X:dead", "1Y:dead", "2X:rail", "3:dead", "1:stuck"]
+)
 def test_a_nine_array_with_no_noise_falls_back(fault):
     result = replay(_IMPACT, nine_array(), faults=[f"{fault}@{_PEAK_S}"])
     what = fault.partition(":")[0]
@@ -85,7 +88,8 @@ def test_a_blow_beyond_the_range_is_flagged_and_condemns_nothing():
     assert result.reason[np.searchsorted(result.time_s, _PEAK_S)] == "clipped"
     # ω was lost with the clipped samples.
     assert (result.subsystem[-1], result.reason[-1]) == ("full", "omega_lost")
-    assert not result.events
+    kinds = [event.kind for event in result.events]
+    assert set(kinds) == {"over_range", "untrusted", "in_range"}
 
 
 @pytest.mark.parametrize(("stall_s", "survives"), [(0.002, True), (0.011, False), (0.08, False)])

@@ -4,9 +4,9 @@ A wrong name is worse than none: it removes the evidence and keeps the fault. So
 if it has also frozen or jumped, or if every other sensor is cleared because the misfit stays without it.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, filled
-from gyroless_fw.health.vectors import length
-from gyroless_fw.history import LEVEL, LIMIT, MAX_CHANNELS, MISFIT, MOTION_WORDS, MOTION_ZERO
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, ptr32
+from gyroless_fw.history import LEVEL, LIMIT, MAX_CHANNELS, MISFIT, MOTION_ZERO, MOTION_ZEROS
+from gyroless_fw.inner_loops import distance
 from gyroless_fw.link import wire
 from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, ROW_WORDS, add_coupling, weigh
 from gyroless_fw.words import count_bits
@@ -14,9 +14,9 @@ from gyroless_fw.words import count_bits
 if TYPE_CHECKING:
     from array import array
 
-    from gyroless_fw.health.erratic import ErraticCheck
     from gyroless_fw.health.frozen import FrozenCheck
     from gyroless_fw.health.ledger import Ledger
+    from gyroless_fw.health.treatment import Treatment
     from gyroless_fw.history import Block, History
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
@@ -34,51 +34,51 @@ class Blame:
         ledger: "Ledger",
         offsets: "Offsets",
         frozen: "FrozenCheck",
-        erratic: "ErraticCheck",
+        treatment: "Treatment",
     ) -> None:
         self._plan = plan
         self._history = history
         self._ledger = ledger
         self._offsets = offsets
         self._frozen = frozen
-        self._erratic = erratic
+        self._treatment = treatment
         limits = plan.settings["limits"]
         self._moving_level: int = limits["blow_level"]
         self._unchecked_samples: int = limits["unchecked_samples"]
         self._all_channels = (1 << plan.channels) - 1
         self._channel_masks = [1 << channel for channel in range(plan.channels)]
-        self._omega_at = plan.block_samples // 2 * MOTION_WORDS + 6
-        self._no_omega = filled("I", 3, MOTION_ZERO)
         self._sums = filled("I", 6)
         self._sums_at_rest = filled("I", 6)
         # The case in hand: mean readings, the channels already lacking, and ω.
         self._means_q8 = offsets.rest_q8
         self._lacking = 0
-        self._omega = filled("I", 3)
+        self._omega: ptr32 = MOTION_ZEROS
 
     def try_suspects(self, block: "Block") -> None:
         """Condemn channels that have jumped or frozen, if they account for the newest block's misfit."""
         working = self._all_channels & ~block.any_status
-        jumped = self._erratic.jumped & working
+        jumped = self._treatment.jumped & working
         frozen = self._frozen.suspects & working
         moved = frozen & self._frozen.moved
         suspects = jumped or moved
         if block.statistics[MISFIT] > block.statistics[LIMIT] >> 1:
-            self._open(block.statistics, block, block.motion, self._omega_at)
-            guilty = self._convict(jumped, block) or self._convict(jumped | moved, block)
+            self._open(block.statistics, block, block.middle_omega)
+            # No rigid motion makes a lone jump, and a large one spoils ω before it can be tried.
+            guilty = jumped if block.inconsistent else self._convict(jumped, block)
+            guilty = guilty or self._convict(jumped | moved, block)
             # One that has never moved may just have had nothing to sense, so this takes firmer proof.
             if not guilty and block.inconsistent and self._misfit_without(frozen) != _NO_RESIDUALS:
                 guilty = self._convict(frozen, block)
         else:
             guilty = suspects if count_bits(suspects) == 1 and self._is_past_checking(suspects, block) else 0
         if guilty & ~frozen:
-            self._ledger.condemn(guilty & ~frozen, wire.CAUSE_GAIN_OR_BIAS, self._erratic.jump_age)
+            self._ledger.condemn(guilty & ~frozen, wire.CAUSE_GAIN_OR_BIAS, self._treatment.jump_age)
         if guilty & frozen:
             self._frozen.condemn(guilty & frozen, wire.CAUSE_STUCK)
 
     def try_block(self, block: "Block") -> None:
         """Name the culprit of an inconsistent block, if only one will do."""
-        self._open(block.statistics, block, block.motion, self._omega_at)
+        self._open(block.statistics, block, block.middle_omega)
         guilty = self._find_culprit(block.statistics[LIMIT])
         if guilty:
             # It began in the last block that had little of the misfit, if that is not sent yet.
@@ -92,20 +92,21 @@ class Blame:
 
     def try_at_rest(self, block: "Block", level_q8: "array[int]", limit: int) -> None:
         """The same for steady readings, taken to be rest. No spin looks like a fault in one sensor."""
-        self._open(level_q8, block, self._no_omega, 0)
+        self._open(level_q8, block, MOTION_ZEROS)
         guilty = self._find_culprit(limit)
         if guilty:
             self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, self._ledger.age_samples(block.newer, 0))
 
-    def _open(self, means_q8: "array[int]", block: "Block", motion: "array[int]", omega_at: int) -> None:
+    def _open(self, means_q8: "array[int]", block: "Block", omega: ptr32) -> None:
         self._means_q8 = means_q8
         self._lacking = (block.any_status | self._ledger.failed) & self._all_channels
-        for axis in range(3):
-            self._omega[axis] = motion[omega_at + axis]
+        self._omega = omega
 
     def _convict(self, suspects: int, block: "Block") -> int:
         """The fewest of the suspects that the misfit goes away without, or 0."""
-        enough = max(block.statistics[MISFIT] // 3, block.statistics[MISFIT] - block.statistics[LIMIT] >> 1)
+        misfit = block.statistics[MISFIT]
+        # The larger the fault, the more of it has gone into ω, and stays.
+        enough = max(misfit, 2 * (misfit - block.statistics[LIMIT])) // 3
         if not 0 < count_bits(suspects) <= MOST_SUSPECTS:
             return 0
         left = self._misfit_without(suspects)
@@ -122,7 +123,7 @@ class Blame:
         table = self._plan.table_index[block.any_status & self._all_channels | suspect]
         if block.any_status >> 12 or self._plan.tables[table + REASON] != wire.REASON_UNOBSERVABLE:
             return False
-        if suspect & self._erratic.jumped:
+        if suspect & self._treatment.jumped:
             return True
         for channel in range(MAX_CHANNELS):
             if suspect >> channel == 1 and self._frozen.runs[channel] < self._unchecked_samples:
@@ -165,4 +166,4 @@ class Blame:
         for row in range(rows):
             self._sums[row] += MOTION_ZERO - self._sums_at_rest[row]
         add_coupling(tables, at, rows, self._omega, 0, self._plan.settings["omega_bits"], self._sums, 0)
-        return length(self._sums, 0, rows)
+        return distance(self._sums, MOTION_ZEROS, (1 << rows) - 1)

@@ -32,6 +32,7 @@ _LONGEST_RUN = const(1 << 28)
 class FrozenCheck:
     def __init__(self, plan: "Plan", ledger: "Ledger") -> None:
         self._ledger = ledger
+        self._sensor_masks = plan.sensor_masks
         limits = plan.settings["limits"]
         self._railed_samples: int = limits["railed_samples"]
         self._calm_level: int = limits["calm_level"]
@@ -72,12 +73,17 @@ class FrozenCheck:
         if stuck:
             self.condemn(stuck, wire.CAUSE_STUCK)
             self.suspects &= ~stuck
-        # It may be a real over-range for as long as the other channels are far from calm, or too few to tell.
-        older = block.older
-        if clipped and older.statistics[LEVEL] < self._calm_level and not older.any_status >> 12:
+        if clipped and self._is_alone(clipped, block.older):
             for channel in range(MAX_CHANNELS):
                 if clipped >> channel & 1 and self.runs[channel] >= self._railed_samples:
                     self.condemn(1 << channel, wire.CAUSE_RAILED)
+
+    def _is_alone(self, clipped: int, solved: "Block") -> bool:
+        """Whether no motion explains it: the others are calm, and the sensor is one or they are enough."""
+        is_alone = not solved.any_status >> 12
+        for mask in self._sensor_masks:
+            is_alone = is_alone or not clipped & ~mask
+        return is_alone and solved.statistics[LEVEL] < self._calm_level
 
 
 @micropython.viper

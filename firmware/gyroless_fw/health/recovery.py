@@ -1,8 +1,7 @@
 """Brings a failed channel back once it has behaved like the others through a long rest."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr32
-from gyroless_fw.health.steadiness import LONG_SEGMENTS
-from gyroless_fw.history import MAX_CHANNELS, RAW_ZERO
+from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr8, ptr32
+from gyroless_fw.history import MAX_CHANNELS
 
 if TYPE_CHECKING:
     from gyroless_fw.health.ledger import Ledger
@@ -10,6 +9,9 @@ if TYPE_CHECKING:
     from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
 
+_PROOF_SEGMENTS = const(32)
+_RETRY_SEGMENTS = const(8)
+_ZERO_Q8 = const(1 << 23)
 _LOWEST = const(12)
 _HIGHEST = const(24)
 _KINK = const(36)
@@ -28,7 +30,7 @@ class Recovery:
         self._segments_to_retry = 0
 
     def observe(self, block: "Block") -> None:
-        """Take in a block while any channel has failed."""
+        """Take in some of the blocks, while any channel has failed."""
         self._unfit |= _find_unfit(block.statistics, self._ledger.failed, self._kink_floor)
 
     def judge(self, at_rest: bool) -> int:
@@ -41,21 +43,29 @@ class Recovery:
         self._segments_to_retry = max(self._segments_to_retry - 1, 0)
         if hopeful and not self._segments_to_retry:
             ledger.retry = hopeful
-            self._segments_to_retry = LONG_SEGMENTS
-        proven = 0
-        for channel in range(MAX_CHANNELS):
-            if (
-                fit >> channel & 1
-                and abs(steadiness.newest_q8[channel] - (RAW_ZERO << 8)) <= self._largest_offset_q8
-            ):
-                self._proven_segments[channel] += 1
-                if self._proven_segments[channel] == LONG_SEGMENTS:
-                    proven |= 1 << channel
-            else:
-                self._proven_segments[channel] = 0
+            self._segments_to_retry = _RETRY_SEGMENTS
+        proven = _count_proof(self._proven_segments, fit, steadiness.newest_q8, self._largest_offset_q8)
         if proven:
             ledger.acquit(proven)
         return proven
+
+
+@micropython.viper
+def _count_proof(segments: ptr8, fit: int, levels_q8: ptr32, largest_offset_q8: int) -> int:
+    """Return the channels that have been fit, and have read about zero, for long enough."""
+    proven = nearly = 0
+    for channel in range(12):
+        offset_q8 = levels_q8[channel] - _ZERO_Q8
+        if not fit >> channel & 1 or offset_q8 > largest_offset_q8 or offset_q8 + largest_offset_q8 < 0:
+            segments[channel] = 0
+        elif segments[channel] == _PROOF_SEGMENTS:
+            proven |= 1 << channel
+        else:
+            segments[channel] += 1
+            if segments[channel] > _PROOF_SEGMENTS - 4:
+                nearly = 1
+    # A chip's channels settle a segment or two apart, and come back together.
+    return 0 if nearly else proven
 
 
 @micropython.viper

@@ -6,8 +6,8 @@ with the last rest, in α and in the residuals. Neither changes with the body's 
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled
 from gyroless_fw.health.steadiness import LONG_SEGMENTS, REST_SEGMENTS, SEGMENT_BLOCKS
-from gyroless_fw.health.vectors import distance, length
-from gyroless_fw.history import MAX_CHANNELS, MOTION_WORDS, MOTION_ZERO, RAW_ZERO
+from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, MOTION_ZEROS, RAW_ZERO
+from gyroless_fw.inner_loops import distance
 from gyroless_fw.solver.offsets import MAX_ROWS
 from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, SEES_SPIN, weigh
 
@@ -36,14 +36,16 @@ class RestTracker:
         self._ceiling: int = limits["rest_ceiling"]
         self._offset_error: int = limits["offset_error"]
         self._alpha_per_residual: int = limits["alpha_per_residual"]
-        # The largest step in the offsets that is taken up and not called a fault.
-        self.largest_step: int = limits["largest_offset_step"]
+        self._largest_step: int = limits["largest_offset_step"]
+        self._largest_first_misfit: int = 2 * limits["largest_offset_q8"] >> 4
         self._all_channels = (1 << plan.channels) - 1
         self._half_steps = 2 * SEGMENT_BLOCKS * plan.block_samples
         self._zeros_q8 = filled("I", MAX_CHANNELS, RAW_ZERO << 8)
         self._sums = filled("I", MAX_ROWS)
         self._zero_sums = filled("I", MAX_ROWS)
         # How far the offsets may have crept since they were taken.
+        self._creep_since_rest = 0
+        # The same when the readings became steady, so that a turn stays one for as long as it lasts.
         self._allowance = self._floor
         # How far ω may have drifted since then, as an error in the readings that lasted one segment.
         self._drift = 0
@@ -56,16 +58,25 @@ class RestTracker:
         table = self._plan.table_index[lacking]
         change = distance(steadiness.newest_q8, self._offsets.rest_q8, self._all_channels & ~lacking) >> 4
         by_tolerance = change * self._share_q8 >> 8
-        self._allowance = min(self._allowance + self._creep, self._ceiling)
+        self._creep_since_rest = min(self._creep_since_rest + self._creep, self._ceiling - self._floor)
+        if steadiness.segments <= REST_SEGMENTS:
+            self._allowance = self._floor + self._creep_since_rest
         self._drift = min(self._drift + by_tolerance + self._offset_error, _MOST_DRIFT)
         if steadiness.segments < REST_SEGMENTS or self._plan.tables[table + REASON]:
             return False
-        if self._offsets.taken and not self._is_rest(
-            table, self._allowance + by_tolerance, block, omega_is_known
-        ):
+        if not self._is_rest(table, self._allowance + by_tolerance, block, omega_is_known):
             return False
         self._adopt(table)
         return True
+
+    def go_on(self, block: "Block") -> None:
+        """Call instead when the segment before was rest and this one is steady. Only `omega` is new."""
+        for axis in range(3):
+            self.omega[axis] = block.last_omega[axis] - self.omega[axis] + MOTION_ZERO
+
+    def largest_misfit(self) -> int:
+        """Steady readings further than this from a rigid body at rest are not put down to offsets."""
+        return self._largest_step if self._offsets.taken else self._largest_first_misfit
 
     def _is_rest(self, table: int, limit: int, block: "Block", omega_is_known: bool) -> bool:
         tables = self._plan.tables
@@ -76,15 +87,17 @@ class RestTracker:
         weigh(tables, table + HEADER_WORDS, self._steadiness.level_q8, rows, now)
         before = self._offsets.sums(table)
         misfit = distance(now, before, residuals)
+        if not self._offsets.taken:
+            return misfit <= self._largest_first_misfit
         alpha = distance(now, before, _ALPHA_ROWS) // self._alpha_per_residual
         self._drift = min(self._drift + 2 * alpha, _MOST_DRIFT)
         if alpha > limit:
             # A true α would have changed the centripetal terms by now, so the offsets have moved.
             is_overdue = self._steadiness.segments == LONG_SEGMENTS
-            return is_overdue and bool(sees_spin or misfit > limit) and misfit <= self.largest_step
+            return is_overdue and bool(sees_spin or misfit > limit) and misfit <= self._largest_step
         if misfit <= limit:
             # A spin about a 3-2-2-2 array's own axis leaves no residual, and only the integral knows of it.
-            speed = length(block.motion, (self._plan.block_samples - 1) * MOTION_WORDS + 6, 3)
+            speed = distance(block.last_omega, MOTION_ZEROS, 0b111)
             drifted = speed // self._half_steps // self._alpha_per_residual <= self._drift
             return bool(sees_spin) or drifted or not omega_is_known
         # Less spin than at the last rest shows that that was none, as when the board starts on a turntable.
@@ -95,6 +108,7 @@ class RestTracker:
 
     def _adopt(self, table: int) -> None:
         self._offsets.take(table, self._steadiness.level_q8)
+        self._creep_since_rest = 0
         self._allowance = self._floor
         self._drift = 8 * self._floor
         weigh(self._plan.tables, table + HEADER_WORDS, self._steadiness.newest_q8, 3, self._sums)

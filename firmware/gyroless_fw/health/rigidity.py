@@ -7,11 +7,10 @@ Their limit allows for noise, for the parts' tolerance, and for the error that t
 from array import array
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
-from gyroless_fw.health.vectors import distance, length
-from gyroless_fw.history import MAX_CHANNELS, MOTION_WORDS
-from gyroless_fw.inner_loops import project
-from gyroless_fw.solver import job
-from gyroless_fw.solver.hold import new_hold, pull_omega
+from gyroless_fw.history import MAX_CHANNELS, MOTION_ZEROS
+from gyroless_fw.inner_loops import distance, project
+from gyroless_fw.solver import hold, job
+from gyroless_fw.solver.hold import pull_omega
 from gyroless_fw.solver.tables import GROWTH, HEADER_WORDS, RESIDUALS, ROW_WORDS, add_coupling
 
 if TYPE_CHECKING:
@@ -61,9 +60,7 @@ class RigidityCheck:
         self._omega_bits: int = plan.settings["omega_bits"]
         limits = plan.settings["limits"]
         self._settings = array("I", [limits[name] for name in _SETTINGS] + [self._omega_bits - 12])
-        # The middle sample's ω stands for the block's.
-        self._omega_at = plan.block_samples // 2 * MOTION_WORDS + 6
-        self._hold = new_hold(plan)
+        self._hold = hold.new_hold(plan)
         self._job = job.new_job(plan)
         self._job[job.END] = 1
         self._means = filled("H", MAX_CHANNELS)
@@ -84,24 +81,24 @@ class RigidityCheck:
         tables = self._tables
         residuals = self._residuals
         statistics = block.statistics
-        motion = block.motion
+        omega = block.middle_omega
         if rows:
             _round_means(statistics, self._means)
             project(self._job, tables, self._means, residuals)
-            add_coupling(tables, rows_at, rows, motion, self._omega_at, self._omega_bits, residuals, 0)
+            add_coupling(tables, rows_at, rows, omega, 0, self._omega_bits, residuals, 0)
         found = _assess(
             self._settings,
             statistics,
             block.older.statistics,
-            length(residuals, 0, rows),
+            distance(residuals, MOTION_ZEROS, (1 << rows) - 1),
             distance(statistics, self._rest_q8, self._working),
-            length(motion, self._omega_at, 3),
+            distance(omega, MOTION_ZEROS, 0b111),
         )
-        block.inconsistent = bool(found & _INCONSISTENT)
+        block.inconsistent = found & _INCONSISTENT != 0
         block.growth = self._growth and self._growth * statistics[_SPEED]
         # In a blow the residuals are mostly the parts' tolerance, and the integral is the better guide.
-        if rows and not found & _BLOW:
-            pull_omega(self._hold, tables, rows_at, rows, residuals, motion)
+        if block.number & 1 and rows and not found & _BLOW:
+            pull_omega(self._hold, tables, residuals, omega, block.last_omega)
 
     def _select(self, lacking: int) -> None:
         table = self._plan.table_index[lacking]
@@ -110,6 +107,8 @@ class RigidityCheck:
         self._growth = self._tables[table + GROWTH]
         self._rows = self._job[job.ROWS] = self._tables[table + RESIDUALS] if self._offsets.taken else 0
         self._rows_at = self._job[job.ROWS_AT] = table + HEADER_WORDS + 6 * ROW_WORDS
+        self._hold[hold.ROWS_AT] = self._rows_at
+        self._hold[hold.ROWS] = self._rows
         at_rest = self._offsets.sums(table)
         for row in range(self._rows):
             self._job[job.AT_REST + row] = at_rest[6 + row]

@@ -53,7 +53,7 @@ class Sampler:
         ledger = self._ledger
         block = history.newest.newer
         fill_words(block.faults, history.block_samples, ledger.failed)
-        block.clipped = 0
+        block.clipped = block.detoured = 0
         block.is_bridged = False
         if not self._collect(block):
             return None

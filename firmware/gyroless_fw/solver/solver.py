@@ -30,6 +30,7 @@ class Solver:
     def __init__(self, plan: "Plan", offsets: "Offsets") -> None:
         self._plan = plan
         self._samples = plan.block_samples
+        self._omega_limit: int = (1 << plan.settings["omega_bits"]) - 1
         self.kernel = make_kernel(plan, offsets)
         self._run_kernel = self.kernel.solve
         # The faults that the kernel is set up for, and the status word that goes with them.
@@ -50,19 +51,18 @@ class Solver:
             first = end
         block.any_status = any_status
 
-    def restart(self, known: "Block", omega: "array[int]", last: "Block") -> None:
-        """After `last`, use the new offsets, and go on as if `known` had ended at this ω."""
+    def note_offsets(self) -> None:
         self._faults = -1
-        at = (self._samples - 1) * MOTION_WORDS
-        limit = (1 << self._plan.settings["omega_bits"]) - 1
+
+    def restart(self, known: "Block", omega: "array[int]", last: "Block") -> None:
+        """After `last`, go on as if `known` had ended at this ω."""
+        limit = self._omega_limit
         for axis in range(3):
-            since = last.motion[at + 6 + axis] - known.motion[at + 6 + axis]
-            last.motion[at + 6 + axis] = MOTION_ZERO + max(
-                -limit, min(omega[axis] - MOTION_ZERO + since, limit)
-            )
+            since = last.last_omega[axis] - known.last_omega[axis]
+            last.last_omega[axis] = MOTION_ZERO + max(-limit, min(omega[axis] - MOTION_ZERO + since, limit))
             if last is known:
                 # That α came from the old offsets.
-                last.motion[at + axis] = MOTION_ZERO
+                last.motion[axis - MOTION_WORDS] = MOTION_ZERO
 
     def _select(self, faults: int) -> None:
         plan = self._plan
@@ -70,7 +70,10 @@ class Solver:
         lost = failed | faults >> 12 & _CHANNEL_MASK
         table = plan.table_index[lost]
         reason = plan.tables[table + REASON]
-        if reason and lost != failed:
+        if reason == wire.REASON_UNSTABLE and faults & SPIKE:
+            # A detour round a spike is too short for an error to grow.
+            reason = plan.tables[plan.table_index[failed] + REASON]
+        elif reason and lost != failed:
             # Too many are clipped to do without. Their readings are still nearer the truth than none.
             table = plan.table_index[failed]
             reason = wire.REASON_CLIPPED

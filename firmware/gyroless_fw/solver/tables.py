@@ -18,7 +18,11 @@ COUPLED = const(2)
 NUMBER = const(3)
 SEES_SPIN = const(4)
 GROWTH = const(5)
-HEADER_WORDS = const(6)
+# For solver.hold: whether it carries its steps back through C in slow spins, and the 3 × 3 projection
+# of a step onto the rates that it may move otherwise, in 1/128 plus 128.
+CARRIES = const(6)
+PROJECTION = const(7)
+HEADER_WORDS = const(16)
 GROWTH_BUDGET = const(1 << 24)
 
 ROW_WORDS = const(20)

@@ -89,3 +89,8 @@ def bundle(
     gyroless.bundle(board, output)
     say(f"Wrote {output}. From that folder, install it with:")
     say("  mpremote cp -r gyroless_fw plan.bin main.py : + reset")
+    slowest_rad_s = gyroless.slowest_turn(board).after_rest_rad_s
+    if slowest_rad_s < float("inf"):
+        say(f"This board takes a steady turn below {slowest_rad_s:.1f} rad/s for rest.")
+    else:
+        say("About some axes, this board's readings cannot tell a steady turn from rest.")

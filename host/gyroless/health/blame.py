@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gyroless.health.findings import Findings, Spell
-from gyroless.health.frozen import is_passing_top
+from gyroless.health.frozen import sentence_run
 from gyroless.health.limits import Limits
 from gyroless.health.rigidity import Rigidity
 from gyroless.solver.fallback import Fallbacks
@@ -77,7 +77,11 @@ class Blame:
     def _try_suspects(self, block: int) -> bool:
         jumps, runs = self._during(self.findings.jumps, block), self._during(self.findings.runs, block)
         moved = {channel for channel, run in runs.items() if run.first}
-        guilty = self._convict(block, frozenset(jumps)) or self._convict(block, frozenset({*jumps, *moved}))
+        # No rigid motion makes a lone jump, and a large one spoils ω before it can be tried.
+        guilty = (
+            frozenset(jumps) if self.rigidity.inconsistent[block] else self._convict(block, frozenset(jumps))
+        )
+        guilty = guilty or self._convict(block, frozenset({*jumps, *moved}))
         # One that has never moved may just have had nothing to sense, so this takes firmer proof.
         if (
             not guilty
@@ -93,15 +97,14 @@ class Blame:
         found = (block + 1) * self.limits.block_samples
         if spell not in self.findings.runs:
             self.findings.condemn(spell.channel, spell.first, found, wire.CAUSE_GAIN_OR_BIAS)
-        elif is_passing_top(self.findings, spell, self.limits):
-            self.findings.clips.append(spell)
         else:
-            self.findings.condemn(spell.channel, spell.first - 1, found, wire.CAUSE_STUCK)
+            sentence_run(self.findings, spell, found, self.limits)
 
     def _convict(self, block: int, suspects: Channels) -> Channels:
         """The fewest of the suspects that the misfit goes away without, or none."""
         misfit, limit = self.rigidity.misfit_m_s2[block], self.rigidity.limit_m_s2[block]
-        enough = max(misfit / 3, (misfit - limit) / 2)
+        # The larger the fault, the more of it has gone into ω, and stays.
+        enough = max(misfit, 2 * (misfit - limit)) / 3
         if not 0 < len(suspects) <= MOST_SUSPECTS:
             return frozenset()
         left = self.rigidity.misfit_without(block, suspects)

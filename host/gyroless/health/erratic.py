@@ -7,12 +7,12 @@ from gyroless.health.findings import Findings, Spell
 from gyroless.health.limits import Limits
 from gyroless.signals import Floats
 from gyroless_fw.health import glitch
-from gyroless_fw.health.erratic import KINK_RATIO, SPIKE_MEMORY_BLOCKS, SPIKES_IN_NOISE
+from gyroless_fw.health.erratic import KINK_RATIO
+from gyroless_fw.health.treatment import JUMP_BLOCKS, SPIKE_MEMORY_BLOCKS, SPIKES_IN_NOISE
 from gyroless_fw.link import wire
 
 # The firmware's classifier takes integers: this many to the range.
 _STEPS = 1 << 24
-_JUMP_BLOCKS = 3
 
 
 def block_kinks_m_s2(readings_m_s2: Floats, block_samples: int) -> Floats:
@@ -86,7 +86,7 @@ def _treat(
         fresh = block_kinks_m_s2(column[first * count : (block + 2) * count, None], count)[:, 0]
         kinks[block : block + 2, channel] = fresh[block - first :]
     elif shape == glitch.JUMP:
-        findings.jumps.append(Spell(channel, before + 1, (block + 1 + _JUMP_BLOCKS) * count))
+        findings.jumps.append(Spell(channel, before + 1, before + JUMP_BLOCKS * count))
     elif shape:
         first = before + 1 if trace[glitch.BEFORE] > 4 else start - 2 * count
         findings.condemn(channel, first, start + 3 * count, wire.CAUSE_NOISY)

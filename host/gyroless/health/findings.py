@@ -32,6 +32,8 @@ class Findings:
     failures: dict[int, Failure] = field(default_factory=dict)
     clips: list[Spell] = field(default_factory=list)
     spikes: list[Spell] = field(default_factory=list)
+    # Around spikes, where the channel is left out of ω.
+    detours: list[Spell] = field(default_factory=list)
     # Not faults by themselves. They make their channel a suspect while they last.
     jumps: list[Spell] = field(default_factory=list)
     runs: list[Spell] = field(default_factory=list)
@@ -47,13 +49,13 @@ class Findings:
         """Those that began while their channel was still in use."""
         return [each for each in spells if each.channel not in self.failed_at(each.first + 1)]
 
-    def lost(self) -> Flags:
+    def lost(self, with_detours: bool = True) -> Flags:
         """For each sample and channel, whether it is dropped, failed or clipped."""
         lost = np.zeros(self.readings_m_s2.shape, dtype=np.bool_)
         lost[:, list(self.dropped)] = True
         for channel, failure in self.failures.items():
             lost[failure.first :, channel] = True
-        for channel, first, end in self.clips:
+        for channel, first, end in self.clips + self.detours * with_detours:
             lost[first:end, channel] = True
         return lost
 

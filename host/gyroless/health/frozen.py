@@ -40,22 +40,21 @@ def find_frozen(findings: Findings, limits: Limits) -> None:
         _judge_clip(findings, clip, limits)
     for run in sorted(findings.runs, key=lambda each: each.first):
         if run.end - run.first > limits.stuck_samples and _stopped_alone(findings, run, limits):
-            findings.condemn(run.channel, run.first - 1, run.first + limits.stuck_samples, wire.CAUSE_STUCK)
+            sentence_run(findings, run, run.first + limits.stuck_samples, limits)
 
 
-def is_passing_top(findings: Findings, run: Spell, limits: Limits) -> bool:
-    """Whether a run that is known to be wrong is an over-range and not a failure."""
+def sentence_run(findings: Findings, run: Spell, found: int, limits: Limits) -> None:
+    """A run that is known to be wrong is an over-range if it is a brief flat top, and else a failure."""
     values = findings.readings_m_s2[:, run.channel]
     is_brief = run.end < len(values) and run.end - run.first < limits.railed_samples
-    return (
-        is_brief
-        and abs(values[run.first]) > limits.kink_floor_m_s2
-        and values[run.first]
-        in (
-            values.min(),
-            values.max(),
-        )
+    is_top = abs(values[run.first]) > limits.kink_floor_m_s2 and values[run.first] in (
+        values.min(),
+        values.max(),
     )
+    if is_brief and is_top:
+        findings.clips.append(run)
+    else:
+        findings.condemn(run.channel, run.first - 1, found, wire.CAUSE_STUCK)
 
 
 def _declared_rail_m_s2(limits: Limits, channel: int) -> float:
@@ -88,8 +87,9 @@ def _judge_clip(findings: Findings, clip: Spell, limits: Limits) -> None:
         return
     lost = findings.lost()[late : clip.end]
     level_m_s2 = np.linalg.norm(np.where(lost, 0, findings.readings_m_s2[late : clip.end]), axis=1)
-    # As many as that can be clipped by a steady push along one axis.
-    is_alone = lost.sum(axis=1) - len(findings.dropped) < len(limits.board.file.sensor)
+    # A steady push along one axis clips a channel on each of three sensors or more, and leaves the rest calm.
+    overlapping = [each for each in findings.clips if each.first <= late < each.end]
+    is_alone = len({limits.board.channels[each.channel].sensor for each in overlapping}) < 3
     is_calm = (level_m_s2 < limits.calm_m_s2) & is_alone
     if is_calm.any():
         findings.condemn(clip.channel, clip.first, late + int(is_calm.argmax()), wire.CAUSE_RAILED)

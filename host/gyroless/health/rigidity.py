@@ -46,7 +46,9 @@ class Rigidity:
         swing_m_s = lfilter([limits.block_s], [1, 2.0**-SWING_BITS - 1], own_level)
         speed_rad_s = np.sqrt(self._products[:, :3].sum(axis=1))
         allowed_m_s = limits.swing_share * swing_m_s
-        jitter_m_s2 = np.where(self.lacking, 0, kinks_m_s2).mean(axis=1)
+        jitter_m_s2 = np.where(self.lacking, 0, kinks_m_s2).sum(axis=1) / (~self.lacking).sum(axis=1).clip(
+            min=1
+        )
         self.limit_m_s2: Floats = (
             limits.residual_floor_m_s2
             + limits.jitter_share * jitter_m_s2 * np.sqrt(limits.block_samples / counts)

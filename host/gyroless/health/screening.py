@@ -7,15 +7,16 @@ from numpy.typing import NDArray
 
 from gyroless.health.blame import Blame
 from gyroless.health.erratic import find_erratic
-from gyroless.health.findings import Findings, Flags
+from gyroless.health.findings import Findings, Flags, Spell
 from gyroless.health.frozen import find_frozen
 from gyroless.health.limits import Limits
 from gyroless.health.rigidity import Rigidity
 from gyroless.signals import Floats
 from gyroless.solver.fallback import Fallbacks
+from gyroless.solver.geometry import products
 from gyroless.solver.piecewise import Piece, solve_pieces, spans
 from gyroless.solver.stability import Verdict
-from gyroless.solver.trust import subsystem_reasons
+from gyroless.solver.trust import VERDICT_REASONS, subsystem_reasons
 from gyroless_fw.link import wire
 
 # A fault starts before it is large enough to see.
@@ -26,8 +27,9 @@ _BLOCKS_BEFORE_ALARM = 2
 class Screened:
     findings: Findings
     pieces: list[Piece]
-    # (α, q) and ω from the readings with their spikes bridged.
+    # (α, q) as the recording has them, spikes included; and the α that ω is the integral of.
     solved: Floats
+    integrand_rad_s2: Floats
     omega_rad_s: Floats
     # For each sample, a wire.REASON_* or 0.
     reasons: NDArray[np.uint8]
@@ -41,7 +43,8 @@ def screen(
     find_frozen(findings, limits)
     kinks_m_s2 = find_erratic(findings, limits)
     while True:
-        pieces = _choose_pieces(findings, fallbacks)
+        findings.detours = _choose_detours(findings, fallbacks, limits.spike_samples)
+        pieces = _choose_pieces(findings, fallbacks, with_detours=True)
         solved, omega = solve_pieces(findings.readings_m_s2, pieces, omega0_rad_s, step_s)
         reasons = subsystem_reasons(pieces, omega, step_s)
         rigidity = Rigidity(findings, omega, kinks_m_s2, fallbacks, limits)
@@ -56,18 +59,49 @@ def screen(
         _add_reason(reasons, alarms.repeat(limits.block_samples)[: len(reasons)], wire.REASON_INCONSISTENT)
     # ω carries its errors on, so trust never returns.
     _add_reason(reasons, np.arange(len(reasons)) >= _count_trusted(reasons), wire.REASON_OMEGA_LOST)
-    for _, first, end in findings.in_use(findings.spikes):
+    for _, first, end in findings.in_use(findings.spikes) + findings.detours:
         reasons[first:end][reasons[first:end] == 0] = wire.REASON_SPIKE
-    return Screened(findings, pieces, solved, omega, reasons)
+    if not findings.spikes:
+        return Screened(findings, pieces, solved, solved[:, :3], omega, reasons)
+    # Only the integrals, which would keep a spike for ever, skip it.
+    pieces = _choose_pieces(findings, fallbacks, with_detours=False)
+    as_recorded = np.vstack(
+        [
+            readings_m_s2[first:end] @ subsystem.gain.T + products(omega[first:end]) @ subsystem.coupling.T
+            for first, end, _, subsystem, _ in pieces
+        ]
+    )
+    return Screened(findings, pieces, as_recorded, solved[:, :3], omega, reasons)
 
 
-def _choose_pieces(findings: Findings, fallbacks: Fallbacks) -> list[Piece]:
+def _choose_detours(findings: Findings, fallbacks: Fallbacks, margin_samples: int) -> list[Spell]:
+    """Whatever struck a channel may ring, so ω does without it for a while, if the others see every axis."""
+    detours: list[Spell] = []
+    for channel, first, end in findings.in_use(findings.spikes):
+        detour = Spell(channel, max(first - margin_samples, 0), end + margin_samples)
+        nearby = detours[-len(findings.readings_m_s2.T) :] + findings.clips
+        lost = {each.channel for each in nearby if each.first < detour.end and each.end > detour.first}
+        if (
+            fallbacks.choose(findings.failed_at(detour.end) | lost | {channel}).verdict
+            is not Verdict.UNOBSERVABLE
+        ):
+            detours.append(detour)
+    return detours
+
+
+def _choose_pieces(findings: Findings, fallbacks: Fallbacks, *, with_detours: bool) -> list[Piece]:
+    without_detours = findings.lost(with_detours=False)
     pieces = []
-    for first, end, lost in spans(findings.lost()):
+    for first, end, lost in spans(findings.lost(with_detours)):
         failed = findings.failed_at(first)
-        # Too many may be clipped to do without. Their readings are still nearer the truth than none.
-        is_clipped = lost != failed and fallbacks.choose(lost).verdict is not Verdict.STABLE
-        pieces.append(Piece(first, end, lost, fallbacks.choose(failed if is_clipped else lost), is_clipped))
+        clipped = frozenset(np.flatnonzero(without_detours[first]).tolist()) - failed
+        # A detour round a spike is too short for an error to grow, so it does not count.
+        reason = VERDICT_REASONS[fallbacks.choose(failed | clipped).verdict]
+        if reason and clipped:
+            # Too many are clipped to do without. Their readings are still nearer the truth than none.
+            pieces.append(Piece(first, end, lost, fallbacks.choose(failed), wire.REASON_CLIPPED))
+        else:
+            pieces.append(Piece(first, end, lost, fallbacks.choose(lost), reason))
     return pieces
 
 

@@ -1,5 +1,6 @@
 """Builds a plan: everything that the firmware knows about its board."""
 
+import functools
 import json
 import math
 import struct
@@ -11,12 +12,15 @@ import numpy as np
 
 import gyroless_fw
 from gyroless.board.board import Board
+from gyroless.board.schema import BoardFile
 from gyroless.board.wiring import spi_peripheral
 from gyroless.errors import GyrolessError
 from gyroless.health.limits import Limits
 from gyroless.plan.catalogue import choose_subsystems, index_subsystems
-from gyroless.plan.fixed_point import Units, choose_units, encode_table, float_table
+from gyroless.plan.fixed_point import encode_table, float_table
+from gyroless.plan.hold import Hold
 from gyroless.plan.limits import encode_limits
+from gyroless.plan.units import Units, choose_units
 from gyroless.solver.subsystem import Subsystem
 from gyroless.stream.description import Description
 from gyroless_fw import plan as plan_format
@@ -39,12 +43,19 @@ class Plan:
 def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = None) -> Plan:
     """`rate_hz` is for a board with no chips; `kernel` overrides the board file's."""
     rate_hz = _check_board(board, board.file.rate_hz or rate_hz)
-    kernel = kernel or board.file.kernel
+    return _build(board.name, board.file.model_dump_json(), rate_hz, kernel or board.file.kernel)
+
+
+@functools.lru_cache(maxsize=16)
+def _build(name: str, board_json: str, rate_hz: float, kernel: str) -> Plan:
+    """Cached, because it takes seconds and a script may replay many inputs on one board."""
+    board = Board(name, BoardFile.model_validate_json(board_json))
     subsystems = choose_subsystems(board)
     limits = Limits(board, subsystems[0], rate_hz)
     block_samples = limits.block_samples
     units = choose_units(board, subsystems, rate_hz)
-    tables = [encode_table(each, units, number, limits.block_s) for number, each in enumerate(subsystems)]
+    hold = Hold(limits, units)
+    tables = [encode_table(each, units, number, hold) for number, each in enumerate(subsystems)]
     starts = np.cumsum([0, *map(len, tables)])
     description = Description(
         board=board.file.model_dump(exclude_none=True) | {"name": board.name},
@@ -68,7 +79,7 @@ def build_plan(board: Board, rate_hz: float | None = None, kernel: str | None = 
         "omega_bits": units.omega_bits,
         "units": [units.alpha_rad_s2, units.accel_m_s2, units.omega_rad_s],
         "timing": _timing(rate_hz, block_samples),
-        "limits": encode_limits(limits, units),
+        "limits": encode_limits(limits, units) | hold.settings(),
         "sensors": [_sensor(board, index) for index in range(len(board.file.sensor))],
     }
     floats = [float_table(subsystem, units) for subsystem in subsystems] if kernel == "float" else []

@@ -16,7 +16,11 @@ _ARCHITECTURES = {"rp2040": "armv6m"}
 # so the main loop stays bytecode.
 _NATIVE_MODULES = {
     "drivers/adxl375.py",
+    "health/erratic.py",
+    "health/frozen.py",
     "health/rigidity.py",
+    "health/steadiness.py",
+    "health/trust.py",
     "link/writer.py",
     "pipeline.py",
     "sampling/sampler.py",

@@ -3,7 +3,7 @@
 import math
 
 from gyroless.health.limits import Limits
-from gyroless.plan.fixed_point import FULL_SPEED, Units
+from gyroless.plan.units import FULL_SPEED, Units
 from gyroless_fw.health.steadiness import SEGMENT_BLOCKS
 
 # Viper multiplies by these, and more would overflow.
@@ -38,17 +38,11 @@ def encode_limits(limits: Limits, units: Units) -> dict[str, int]:
             limits.swing_share * swing_m_s / limits.spin_sensitivity_m / 2 / speed_rad_s * 2**20
         ),
     }
-    # The residuals' slope at ω's limit, as solver.hold scales it.
-    slope = limits.spin_sensitivity_m * units.omega_limit_rad_s**2 / units.residual_m_s2
-    # Where a spin makes half of the smallest residual that counts.
-    knee_rad_s = math.sqrt(limits.residual_floor_m_s2 / limits.spin_sensitivity_m / 2)
     return {
         **{name: math.ceil(value / units.residual_m_s2) for name, value in levels_m_s2.items()},
         **{name: math.ceil(value / count_m_s2 * 256) for name, value in readings_m_s2.items()},
         **{name: min(math.ceil(value), _LARGEST_FACTOR) for name, value in factors.items()},
         "swing_share_q24": min(math.ceil(limits.swing_share * speed_rad_s * limits.block_s * 2**24), 0xFFFF),
-        "hold_shift": max(0, round(2 * math.log2(slope)) - 39),
-        "hold_knee": min(math.ceil(knee_rad_s / speed_rad_s), FULL_SPEED // 16),
         "alpha_per_residual": math.ceil(limits.alpha_gain_per_m * units.residual_m_s2 / units.alpha_rad_s2),
         "kink_floor": math.ceil(limits.kink_floor_m_s2 / count_m_s2),
         "railed_samples": limits.railed_samples,

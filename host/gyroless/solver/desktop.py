@@ -68,8 +68,8 @@ def solve(
     limits = Limits(board, fallbacks.choose(()), 1 / step_s)
     screened = screen(readings_m_s2, lost, omega0, fallbacks, limits)
     omega = screened.omega_rad_s
-    orientation = integrate_orientation(omega, screened.solved[:, :3], step_s)
-    solved = _with_spikes(screened, readings_m_s2)
+    orientation = integrate_orientation(omega, screened.integrand_rad_s2, step_s)
+    solved = screened.solved
     vectors: list[Floats] = [solved[:, :3], omega, solved[:, 3:]]
     if frame == "lab":
         vectors = [np.asarray(orientation.apply(vector), dtype=np.float64) for vector in vectors]
@@ -91,16 +91,6 @@ def solve(
     )
 
 
-def _with_spikes(screened: Screened, readings_m_s2: Floats) -> Floats:
-    """α and q as the recording has them. Only the integrals, which would keep a spike for ever, skip it."""
-    if not screened.findings.spikes:
-        return screened.solved
-    solved = screened.solved.copy()
-    for first, end, _, subsystem, _ in screened.pieces:
-        solved[first:end] += (readings_m_s2 - screened.findings.readings_m_s2)[first:end] @ subsystem.gain.T
-    return solved
-
-
 def _warn_of_distrust(screened: Screened, time_s: Floats, board: Board) -> None:
     lasting = np.flatnonzero(screened.reasons & ~np.uint8(wire.REASON_SPIKE))
     if not len(lasting):
@@ -110,7 +100,7 @@ def _warn_of_distrust(screened: Screened, time_s: Floats, board: Board) -> None:
     names = ", ".join(sorted(board.channel_names[channel] for channel in piece.lost))
     if screened.reasons[first] == wire.REASON_INCONSISTENT:
         cause = _MISFIT_WARNING
-    elif piece.is_clipped:
+    elif piece.reason == wire.REASON_CLIPPED:
         cause = f"With {names} out of range or out of use, too few channels remain"
     else:
         cause = (

@@ -18,8 +18,8 @@ class Piece(NamedTuple):
     # The channels that are dropped, failed or clipped.
     lost: frozenset[int]
     subsystem: Subsystem
-    # Whether the subsystem uses clipped readings, for want of others.
-    is_clipped: bool
+    # The wire.REASON_* for which it is not trusted, or 0.
+    reason: int
 
 
 def spans(lost: NDArray[np.bool_]) -> Iterator[tuple[int, int, frozenset[int]]]:

@@ -31,7 +31,7 @@ class Verdict(Enum):
 
 def is_stable(coupling: Floats, tolerance: float = NEGLIGIBLE) -> bool:
     """Judge the three α rows of C."""
-    fed, exact = _split_directions(coupling, tolerance)
+    fed, exact = split_directions(coupling, tolerance)
     if len(fed) in (0, 3):
         return len(fed) == 0
     forms = quadratic_forms(fed @ coupling)
@@ -56,7 +56,7 @@ def spread_axes() -> Floats:
 
 def stabilising_change(coupling: Floats, measured: Floats, tolerance: float = NEGLIGIBLE) -> Floats | None:
     """How much of each measured product combination to add to each α row to make it stable, if any does."""
-    fed, exact = _split_directions(coupling, tolerance)
+    fed, exact = split_directions(coupling, tolerance)
     if is_stable(coupling, tolerance):
         return np.zeros((3, len(measured)))
     if len(fed) == 3 or len(measured) == 0:
@@ -100,7 +100,7 @@ def quadratic_forms(rows: Floats) -> Floats:
     return forms + forms.transpose(0, 2, 1)
 
 
-def _split_directions(coupling: Floats, tolerance: float) -> tuple[Floats, Floats]:
+def split_directions(coupling: Floats, tolerance: float) -> tuple[Floats, Floats]:
     directions, strengths, _ = np.linalg.svd(2 * quadratic_forms(coupling).reshape(3, 9), full_matrices=False)
     is_fed = strengths > tolerance
     return directions.T[is_fed], directions.T[~is_fed]

@@ -30,8 +30,8 @@ def subsystem_reasons(pieces: list[Piece], omega_rad_s: Floats, step_s: float) -
     reasons = np.zeros(len(omega_rad_s), dtype=np.uint8)
     speed_rad_s = np.linalg.norm(omega_rad_s, axis=1)
     growth = speed_rad_s * step_s
-    for first, end, _, subsystem, is_clipped in pieces:
-        reasons[first:end] = wire.REASON_CLIPPED if is_clipped else VERDICT_REASONS[subsystem.verdict]
+    for first, end, _, subsystem, reason in pieces:
+        reasons[first:end] = reason
         growth[first:end] /= trusted_turn_rad(subsystem)
     spoilt = np.logical_or.accumulate((np.cumsum(growth) > 1) | (speed_rad_s > OMEGA_LIMIT_RAD_S / 2))
     reasons[spoilt & (reasons == 0)] = wire.REASON_UNSTABLE

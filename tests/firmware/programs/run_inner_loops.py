@@ -38,6 +38,8 @@ def _measure(output, raw, samples, channels):
     statistics = filled("I", 60)
     inner_loops.measure(raw, statistics, samples, channels)
     output.write(statistics)
+    others = array("I", (raw[at] << at + 1 for at in range(12)))
+    output.write(array("I", (inner_loops.distance(statistics, others, mask) for mask in (0, 5, 0xFFF))))
 
 
 def _pack(output, words, turn, samples):
