@@ -4,7 +4,7 @@ from gyroless_fw.compat import TYPE_CHECKING, const
 from gyroless_fw.health.blame import Blame
 from gyroless_fw.health.erratic import ErraticCheck
 from gyroless_fw.health.frozen import FrozenCheck
-from gyroless_fw.health.over_range import report_range
+from gyroless_fw.health.over_range import report_range, widen_clips
 from gyroless_fw.health.recovery import Recovery
 from gyroless_fw.health.rest import RestTracker
 from gyroless_fw.health.rigidity import RigidityCheck
@@ -28,6 +28,7 @@ _SEGMENTS_BETWEEN_OFFSETS = const(3)
 
 class Pipeline:
     def __init__(self, plan: "Plan", history: "History", ledger: "Ledger", writer: "Writer") -> None:
+        self._plan = plan
         self._history = history
         self._ledger = ledger
         self._samples = plan.block_samples
@@ -57,6 +58,8 @@ class Pipeline:
     def take(self, block: "Block") -> None:
         """Check and solve the newest block, and send the one that leaves the look-behind."""
         measure(block.raw, block.statistics, self._samples, self._channels)
+        if block.clipped & ~self._ledger.failed:
+            widen_clips(block, self._plan)
         self._check_frozen(block)
         if self._treatment.jumped:
             self._treatment.age_jump()

@@ -10,7 +10,6 @@ from gyroless.board.load import load_board
 from gyroless.errors import GyrolessError
 from gyroless.files.inputs import read_input
 from gyroless.files.output import check_output, whole_file
-from gyroless.plan.build import Plan
 from gyroless.result import Result
 from gyroless.signals import ChannelRecording, Motion
 from gyroless.stream.description import DescriptionAssembler
@@ -93,9 +92,8 @@ def simulate(
     board: Board,
     conditions: Conditions,
     runtime: Runtime,
-    plan: Plan | None = None,
 ) -> Run:
-    scenario = prepare(source, board, conditions, choose_kernel(board, runtime), plan=plan)
+    scenario = prepare(source, board, conditions, choose_kernel(board, runtime))
     if runtime is Runtime.RP2040:
         from gyroless_sim.runtimes import rp2040
 

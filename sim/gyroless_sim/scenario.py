@@ -68,15 +68,13 @@ def prepare(
     conditions: Conditions,
     kernel: str | None = None,
     endless: bool = False,
-    plan: Plan | None = None,
 ) -> Scenario:
-    """`plan` spares building it again, which takes longer than a short run. It overrides `kernel`."""
     if conditions.seed < 0:
         raise GyrolessError(f"The seed must be zero or more, not {conditions.seed}.")
     step_s = even_step_s(source.time_s)
     time_s = np.asarray(source.time_s, dtype=np.float64)
     faults = _parse_faults(conditions.faults, board, math.inf if endless else time_s[-1])
-    plan = plan or build_plan(board, 1 / step_s, kernel)
+    plan = build_plan(board, 1 / step_s, kernel)
     rate_hz, block_samples = plan.description.rate_hz, plan.description.block_samples
     _check_length(time_s, step_s, rate_hz)
 

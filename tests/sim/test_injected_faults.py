@@ -1,13 +1,10 @@
 """What the rig does to the readings, whatever the firmware makes of it, and the random motions."""
 
-import functools
-
 import numpy as np
 import pytest
 
 from gyroless import ChannelRecording, GyrolessError, load_board
 from gyroless.board.load import parse_board
-from gyroless.plan.build import build_plan
 from gyroless.plan.bundle import write_files
 from gyroless.signals import STANDARD_GRAVITY_M_S2 as G
 from gyroless.solver.integrate import integrate, integrate_orientation
@@ -31,14 +28,9 @@ _BOARDS = {"helmet": _HELMET, "slow": _SLOW_HELMET, "nine": load_board(nine_arra
 _IMPACT = helmet_impact()
 
 
-@functools.cache
-def _plan(board):
-    return build_plan(_BOARDS[board], 3200)
-
-
 def _readings_g(board, source=_IMPACT, **conditions):
     """The aligned raw channels that the board sent, on the input's time axis."""
-    run = simulate(source, _BOARDS[board], Conditions(**conditions), choose_runtime(None), _plan(board))
+    run = simulate(source, _BOARDS[board], Conditions(**conditions), choose_runtime(None))
     about = run.header.description
     samples = SampleDecoder(about, run.header.plan_id).decode(run.frames)
     return run.header.input_axis.resample(samples, about).readings_m_s2 / G, run.result()
@@ -54,7 +46,7 @@ def rig(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def build(board, *faults, endless=False):
-        scenario = prepare(_IMPACT, _BOARDS[board], Conditions(faults), endless=endless, plan=_plan(board))
+        scenario = prepare(_IMPACT, _BOARDS[board], Conditions(faults), endless=endless)
         write_files(scenario.tapes, tmp_path)
         return scenario.rig["sensors"][1], lambda time_s: round((scenario.input_start_s + time_s) * 1e9)
 

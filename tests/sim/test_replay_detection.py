@@ -137,9 +137,17 @@ def test_one_channel_beyond_its_range_is_left_out_while_that_lasts():
     assert [kind for kind, _ in story(result)] == ["over_range", "in_range"]
     began, ended = result.events
     during = (result.time_s >= began.time_s - 1e-6) & (result.time_s < ended.time_s - 1e-6)
-    np.testing.assert_array_equal(result.subsystem != "full", during)
+    assert set(result.subsystem[during]) == {"".join(began.channels)}
+    assert np.count_nonzero(result.subsystem != "full") < during.sum() + 2 * 16
     assert result.trusted.all()
     assert alpha_deviation(result, hard.alpha_rad_s2).relative_rms < 0.03
+
+
+def test_a_wrong_gain_that_drives_its_channel_off_the_scale_spoils_nothing():
+    motion = random_impact(54, "helmet-adxl375")
+    result = _helmet(motion, "0Z:gain=2@0.1", seed=54)
+    # Used in the samples beside its clipped ones, it would make 2000 rad/s².
+    assert np.abs(result.alpha_rad_s2 - motion.alpha_rad_s2)[result.trusted].max() < 250
 
 
 def test_channels_come_back_once_after_a_long_rest_and_never_flap():

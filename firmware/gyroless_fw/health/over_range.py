@@ -1,23 +1,40 @@
-"""Reports when channels reach the end of their range, and when they come back from it."""
+"""Channels at the end of their range: how long they are left out, and the events that say so."""
 
-from gyroless_fw.compat import TYPE_CHECKING
+from gyroless_fw.compat import TYPE_CHECKING, const
+from gyroless_fw.history import RAW_ZERO
 from gyroless_fw.link import wire
-from gyroless_fw.words import find_bits
+from gyroless_fw.solver.tables import REASON
+from gyroless_fw.words import find_bits, set_bits
 
 if TYPE_CHECKING:
     from gyroless_fw.health.ledger import Ledger
     from gyroless_fw.history import Block
+    from gyroless_fw.plan import Plan
+
+# From below half of its range, a channel has leapt to the rail and was sound until then.
+_LEAP_COUNTS = const(1 << 14)
+
+
+def widen_clips(block: "Block", plan: "Plan") -> None:
+    """The residuals cannot check a channel that is clipped in part of a block, so none of it is used."""
+    count = plan.block_samples
+    if plan.tables[plan.table_index[block.faults[count - 1] & 0xFFF | block.clipped] + REASON]:
+        return
+    for channel in range(plan.channels):
+        if block.clipped >> channel & 1:
+            before = find_bits(block.faults, 0, count, 0x1000 << channel) - 1
+            if before < 0 or abs(block.raw[before * plan.channels + channel] - RAW_ZERO) > _LEAP_COUNTS:
+                set_bits(block.faults, 0, count, 1 << channel)
 
 
 def report_range(block: "Block", ledger: "Ledger") -> None:
     """Call for an outgoing block whose clipped channels are not those of the block before."""
     older = block.older
     count = len(block.faults)
-    began = block.clipped & ~older.clipped & ~block.faults[count - 1]
-    ended = older.clipped & ~block.clipped & ~block.faults[count - 1]
+    began = block.clipped & ~older.clipped & ~ledger.failed
+    ended = older.clipped & ~block.clipped & ~ledger.failed
     if ended:
-        ledger.report(
-            older, find_bits(older.faults, count - 1, 0, ended << 12) + 1, ended, wire.CAUSE_IN_RANGE
-        )
+        last = find_bits(older.faults, count - 1, 0, ended << 12)
+        ledger.report(older, last + 1, ended, wire.CAUSE_IN_RANGE)
     if began:
         ledger.report(block, find_bits(block.faults, 0, count, began << 12), began, wire.CAUSE_OVER_RANGE)

@@ -32,6 +32,8 @@ class Findings:
     failures: dict[int, Failure] = field(default_factory=dict)
     clips: list[Spell] = field(default_factory=list)
     spikes: list[Spell] = field(default_factory=list)
+    # The rest of the blocks that a channel is clipped in, where the residuals cannot check it.
+    margins: list[Spell] = field(default_factory=list)
     # Around spikes, where the channel is left out of ω.
     detours: list[Spell] = field(default_factory=list)
     # Not faults by themselves. They make their channel a suspect while they last.
@@ -55,7 +57,7 @@ class Findings:
         lost[:, list(self.dropped)] = True
         for channel, failure in self.failures.items():
             lost[failure.first :, channel] = True
-        for channel, first, end in self.clips + self.detours * with_detours:
+        for channel, first, end in self.clips + self.margins + self.detours * with_detours:
             lost[first:end, channel] = True
         return lost
 

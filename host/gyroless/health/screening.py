@@ -7,16 +7,16 @@ from numpy.typing import NDArray
 
 from gyroless.health.blame import Blame
 from gyroless.health.erratic import find_erratic
-from gyroless.health.findings import Findings, Flags, Spell
+from gyroless.health.exclusions import choose_pieces, widen_exclusions
+from gyroless.health.findings import Findings, Flags
 from gyroless.health.frozen import find_frozen
 from gyroless.health.limits import Limits
 from gyroless.health.rigidity import Rigidity
 from gyroless.signals import Floats
 from gyroless.solver.fallback import Fallbacks
 from gyroless.solver.geometry import products
-from gyroless.solver.piecewise import Piece, solve_pieces, spans
-from gyroless.solver.stability import Verdict
-from gyroless.solver.trust import VERDICT_REASONS, subsystem_reasons
+from gyroless.solver.piecewise import Piece, solve_pieces
+from gyroless.solver.trust import subsystem_reasons
 from gyroless_fw.link import wire
 
 # A fault starts before it is large enough to see.
@@ -43,8 +43,8 @@ def screen(
     find_frozen(findings, limits)
     kinks_m_s2 = find_erratic(findings, limits)
     while True:
-        findings.detours = _choose_detours(findings, fallbacks, limits.spike_samples)
-        pieces = _choose_pieces(findings, fallbacks, with_detours=True)
+        widen_exclusions(findings, fallbacks, limits)
+        pieces = choose_pieces(findings, fallbacks, with_detours=True)
         solved, omega = solve_pieces(findings.readings_m_s2, pieces, omega0_rad_s, step_s)
         reasons = subsystem_reasons(pieces, omega, step_s)
         rigidity = Rigidity(findings, omega, kinks_m_s2, fallbacks, limits)
@@ -64,7 +64,7 @@ def screen(
     if not findings.spikes:
         return Screened(findings, pieces, solved, solved[:, :3], omega, reasons)
     # Only the integrals, which would keep a spike for ever, skip it.
-    pieces = _choose_pieces(findings, fallbacks, with_detours=False)
+    pieces = choose_pieces(findings, fallbacks, with_detours=False)
     as_recorded = np.vstack(
         [
             readings_m_s2[first:end] @ subsystem.gain.T + products(omega[first:end]) @ subsystem.coupling.T
@@ -72,37 +72,6 @@ def screen(
         ]
     )
     return Screened(findings, pieces, as_recorded, solved[:, :3], omega, reasons)
-
-
-def _choose_detours(findings: Findings, fallbacks: Fallbacks, margin_samples: int) -> list[Spell]:
-    """Whatever struck a channel may ring, so ω does without it for a while, if the others see every axis."""
-    detours: list[Spell] = []
-    for channel, first, end in findings.in_use(findings.spikes):
-        detour = Spell(channel, max(first - margin_samples, 0), end + margin_samples)
-        nearby = detours[-len(findings.readings_m_s2.T) :] + findings.clips
-        lost = {each.channel for each in nearby if each.first < detour.end and each.end > detour.first}
-        if (
-            fallbacks.choose(findings.failed_at(detour.end) | lost | {channel}).verdict
-            is not Verdict.UNOBSERVABLE
-        ):
-            detours.append(detour)
-    return detours
-
-
-def _choose_pieces(findings: Findings, fallbacks: Fallbacks, *, with_detours: bool) -> list[Piece]:
-    without_detours = findings.lost(with_detours=False)
-    pieces = []
-    for first, end, lost in spans(findings.lost(with_detours)):
-        failed = findings.failed_at(first)
-        clipped = frozenset(np.flatnonzero(without_detours[first]).tolist()) - failed
-        # A detour round a spike is too short for an error to grow, so it does not count.
-        reason = VERDICT_REASONS[fallbacks.choose(failed | clipped).verdict]
-        if reason and clipped:
-            # Too many are clipped to do without. Their readings are still nearer the truth than none.
-            pieces.append(Piece(first, end, lost, fallbacks.choose(failed), wire.REASON_CLIPPED))
-        else:
-            pieces.append(Piece(first, end, lost, fallbacks.choose(lost), reason))
-    return pieces
 
 
 def _count_trusted(reasons: NDArray[np.uint8]) -> int:

@@ -1,4 +1,4 @@
-"""A board that a study runs many times, with its plan built once."""
+"""A board that a study runs many times."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ class SimulatedBoard:
 
     def replay(self, source: ChannelRecording | Motion, conditions: Conditions) -> Result:
         try:
-            return simulate(source, self.board, conditions, self.runtime, self.plan).result()
+            return simulate(source, self.board, conditions, self.runtime).result()
         except GyrolessError as error:
             faults = ", ".join(conditions.faults) or "no fault"
             raise GyrolessError(f"In the run with seed {conditions.seed} and {faults}: {error}") from None
