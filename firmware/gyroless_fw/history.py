@@ -44,7 +44,7 @@ class Block:
         self.faults = filled("I", samples)
         # α, acceleration and ω, in the plan's units plus MOTION_ZERO, a row a sample.
         self.motion = filled("I", samples * MOTION_WORDS, MOTION_ZERO)
-        # Views of ω at the middle sample, which stands for the block's, and at the last.
+        # Views of ω at the middle sample and at the last.
         self.middle_omega: ptr32 = memoryview(self.motion)[samples // 2 * MOTION_WORDS + 6 :]  # type: ignore[assignment]
         self.last_omega: ptr32 = memoryview(self.motion)[-3:]  # type: ignore[assignment]
         # The wire's status words, and all of them ORed together.

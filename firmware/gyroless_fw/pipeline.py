@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from gyroless_fw.plan import Plan
 
 _LASTING_REASONS = const(0x7000)
+# Solving the whole look-behind again at once would let the FIFOs overrun.
+_MOST_SOLVES = const(3)
 _SEGMENTS_BETWEEN_OFFSETS = const(3)
 
 
@@ -64,7 +66,7 @@ class Pipeline:
         if self._treatment.jumped:
             self._treatment.age_jump()
         self._check_erratic(block)
-        self._solve_stale()
+        self._solve_stale(_MOST_SOLVES)
         if block.older.inconsistent or self._frozen.suspects or self._treatment.jumped:
             self._lay_blame(block)
         # The ring is full when the next block would overwrite the one that the oldest unsent goes on from.
@@ -78,33 +80,41 @@ class Pipeline:
         self._trust.lose_omega()
         self._steadiness.interrupt()
 
-    def _solve_stale(self) -> None:
+    def _solve_stale(self, most_blocks: int) -> None:
         """Solve from the oldest stale block on."""
         ledger = self._ledger
-        if ledger.overdue:
-            ledger.overdue = False
-            if self._history.last_sent.statistics[MISFIT] > self._harmless_misfit:
-                self._trust.lose_omega()
-        while ledger.stale:
+        while ledger.stale and most_blocks:
             block = ledger.stale
             ledger.stale = None if block is self._history.newest else block.newer
             self._solve(block)
             self._check_rigidity(block)
+            most_blocks -= 1
 
     def _lay_blame(self, block: "Block") -> None:
+        ledger = self._ledger
         # Without ω the residuals accuse the innocent.
-        if self._trust.doubt:
+        if self._trust.doubt or ledger.stale:
             return
         # A spike may yet explain the newest block.
         if not block.erratic:
             self._blame.try_suspects(block)
-            self._solve_stale()
-        if block.older.inconsistent and block.older is not self._history.last_sent:
+        if not ledger.stale and block.older.inconsistent and block.older is not self._history.last_sent:
             self._blame.try_block(block.older)
-            self._solve_stale()
+
+    def _catch_up(self) -> None:
+        """A failure is being worked through the look-behind. The block that goes out next cannot wait."""
+        ledger = self._ledger
+        last_sent = self._history.last_sent
+        if ledger.overdue and last_sent.statistics[MISFIT] > self._harmless_misfit:
+            self._trust.lose_omega()
+        ledger.overdue = False
+        if ledger.stale is last_sent.newer:
+            self._solve_stale(1)
 
     def _release(self) -> None:
         history = self._history
+        if self._ledger.stale or self._ledger.overdue:
+            self._catch_up()
         block = history.last_sent = history.last_sent.newer
         if block.clipped != block.older.clipped:
             report_range(block, self._ledger)
@@ -116,6 +126,9 @@ class Pipeline:
             self._end_segment(block)
 
     def _end_segment(self, block: "Block") -> None:
+        # Starting ω again needs every block solved.
+        if self._ledger.stale:
+            self._steadiness.segments = 0
         is_steady = self._steadiness.segments >= REST_SEGMENTS
         # Taking the offsets is slow, and a rest that goes on needs it only now and then.
         self._segments_to_skip = self._segments_to_skip - 1 if is_steady and not self._trust.doubt else -1
@@ -130,7 +143,6 @@ class Pipeline:
                 self._take_rest(block)
             elif is_steady and self._trust.doubt:
                 self._blame.try_at_rest(block, self._steadiness.level_q8, self._rest.largest_misfit())
-                self._solve_stale()
         # With too few channels left to recognise rest, steady readings have to do.
         is_blind = is_steady and block.any_status & _LASTING_REASONS != 0
         if self._ledger.failed and self._recovery.judge(at_rest or is_blind) and not at_rest:
@@ -145,8 +157,7 @@ class Pipeline:
         self.solver.note_offsets()
         if self._trust.restore() and block is not newest:
             self.solver.restart(block, self._rest.omega, block)
-            self._ledger.stale = block.newer
-            self._solve_stale()
+            self._ledger.mark(0, self._ledger.age_samples(block.newer, 0), 0)
         else:
             # The blocks since were good enough as they are, so only what follows them is corrected.
             self.solver.restart(block, self._rest.omega, newest)

@@ -10,19 +10,21 @@ from gyroless_sim import helmet_impact
 from gyroless_sim.replaying import simulate
 from gyroless_sim.runtimes import Runtime, desktop
 from gyroless_sim.scenario import Conditions, prepare
+from support.faults import story
 from support.recordings import alpha_deviation
 from support.runtimes import need
 
 _HELMET = load_board("helmet-adxl375")
 
 
-def test_main_py_on_the_emulated_pico_measures_through_a_chips_death():
+def test_main_py_on_the_emulated_pico_keeps_up_through_a_spike_and_a_chips_bias():
+    """Naming a whole chip by its residuals is the most work that a block can bring."""
     motion = helmet_impact()
-    result = simulate(motion, _HELMET, Conditions(faults=["1:dead@0.026"]), Runtime(need("rp2040"))).result()
-    assert result.trusted.all()
-    assert (result.subsystem[0], result.subsystem[-1]) == ("full", "1X1Y1Z")
+    conditions = Conditions(faults=["3X:spike@0.01", "2:bias=3@0.09"])
+    result = simulate(motion, _HELMET, conditions, Runtime(need("rp2040"))).result()
     # A lost sample would be an event too.
-    assert [event.channels for event in result.events] == [("1X", "1Y", "1Z")]
+    assert story(result) == [("spike", "3X"), ("gain_or_bias", "2X2Y2Z")]
+    assert set(result.reason) == {"", "spike"}
     assert alpha_deviation(result, motion.alpha_rad_s2).relative_rms < 0.03
 
 

@@ -14,10 +14,12 @@ from gyroless_sim.runtimes.pico_image import pico_image
 
 _PROGRAMS = Path(__file__).parents[1] / "firmware" / "programs"
 _PICO_MAIN = """
-import binascii
+import binascii, gc
+gc.threshold(4096)
 from gyroless_fw import compat
 compat.HAS_THUMB = compat.HAS_THUMB and {assembler}
 import program
+gc.threshold(-1)
 class Output:
     def write(self, data):
         print("<" + binascii.hexlify(data).decode() + ">")

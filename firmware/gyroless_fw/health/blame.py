@@ -4,11 +4,12 @@ A wrong name is worse than none: it removes the evidence and keeps the fault. So
 if it has also frozen or jumped, or if every other sensor is cleared because the misfit stays without it.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, filled, ptr32
+from gyroless_fw.compat import TYPE_CHECKING, const, filled
+from gyroless_fw.health.centripetal import add_centripetal
 from gyroless_fw.history import LEVEL, LIMIT, MAX_CHANNELS, MISFIT, MOTION_ZERO, MOTION_ZEROS
 from gyroless_fw.inner_loops import distance
 from gyroless_fw.link import wire
-from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, ROW_WORDS, add_coupling, weigh
+from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, ROW_WORDS, weigh
 from gyroless_fw.words import count_bits
 
 if TYPE_CHECKING:
@@ -49,10 +50,10 @@ class Blame:
         self._channel_masks = [1 << channel for channel in range(plan.channels)]
         self._sums = filled("I", 6)
         self._sums_at_rest = filled("I", 6)
-        # The case in hand: mean readings, the channels already lacking, and ω.
+        # The case in hand: mean readings, the channels already lacking, and the motion, if it is not rest.
         self._means_q8 = offsets.rest_q8
         self._lacking = 0
-        self._omega: ptr32 = MOTION_ZEROS
+        self._motion: array[int] | None = None
 
     def try_suspects(self, block: "Block") -> None:
         """Condemn channels that have jumped or frozen, if they account for the newest block's misfit."""
@@ -62,7 +63,7 @@ class Blame:
         moved = frozen & self._frozen.moved
         suspects = jumped or moved
         if block.statistics[MISFIT] > block.statistics[LIMIT] >> 1:
-            self._open(block.statistics, block, block.middle_omega)
+            self._open(block.statistics, block, block.motion)
             # No rigid motion makes a lone jump, and a large one spoils ω before it can be tried.
             guilty = jumped if block.inconsistent else self._convict(jumped, block)
             guilty = guilty or self._convict(jumped | moved, block)
@@ -78,7 +79,7 @@ class Blame:
 
     def try_block(self, block: "Block") -> None:
         """Name the culprit of an inconsistent block, if only one will do."""
-        self._open(block.statistics, block, block.middle_omega)
+        self._open(block.statistics, block, block.motion)
         guilty = self._find_culprit(block.statistics[LIMIT])
         if guilty:
             # It began in the last block that had little of the misfit, if that is not sent yet.
@@ -92,15 +93,15 @@ class Blame:
 
     def try_at_rest(self, block: "Block", level_q8: "array[int]", limit: int) -> None:
         """The same for steady readings, taken to be rest. No spin looks like a fault in one sensor."""
-        self._open(level_q8, block, MOTION_ZEROS)
+        self._open(level_q8, block, None)
         guilty = self._find_culprit(limit)
         if guilty:
             self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, self._ledger.age_samples(block.newer, 0))
 
-    def _open(self, means_q8: "array[int]", block: "Block", omega: ptr32) -> None:
+    def _open(self, means_q8: "array[int]", block: "Block", motion: "array[int] | None") -> None:
         self._means_q8 = means_q8
         self._lacking = (block.any_status | self._ledger.failed) & self._all_channels
-        self._omega = omega
+        self._motion = motion
 
     def _convict(self, suspects: int, block: "Block") -> int:
         """The fewest of the suspects that the misfit goes away without, or 0."""
@@ -165,5 +166,7 @@ class Blame:
         weigh(tables, at, self._offsets.rest_q8, rows, self._sums_at_rest)
         for row in range(rows):
             self._sums[row] += MOTION_ZERO - self._sums_at_rest[row]
-        add_coupling(tables, at, rows, self._omega, 0, self._plan.settings["omega_bits"], self._sums, 0)
+        if self._motion is not None:
+            bits = self._plan.settings["omega_bits"]
+            add_centripetal(tables, at, rows, self._motion, self._plan.block_samples, bits, self._sums)
         return distance(self._sums, MOTION_ZEROS, (1 << rows) - 1)

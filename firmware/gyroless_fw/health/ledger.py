@@ -62,6 +62,8 @@ class Ledger:
         among_stale = self.stale is not None
         while first_age > 0 and block is not history.last_sent:
             set_bits(block.faults, max(count - first_age, 0), count - max(end_age, 0), bits)
+            # It will be judged again, and until then must not cast doubt on the blocks before it.
+            block.inconsistent = False
             if not among_stale:
                 self.stale = block
             elif block is self.stale:

@@ -7,11 +7,12 @@ Their limit allows for noise, for the parts' tolerance, and for the error that t
 from array import array
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
+from gyroless_fw.health.centripetal import add_centripetal
 from gyroless_fw.history import MAX_CHANNELS, MOTION_ZEROS
 from gyroless_fw.inner_loops import distance, project
 from gyroless_fw.solver import hold, job
 from gyroless_fw.solver.hold import pull_omega
-from gyroless_fw.solver.tables import GROWTH, HEADER_WORDS, RESIDUALS, ROW_WORDS, add_coupling
+from gyroless_fw.solver.tables import GROWTH, HEADER_WORDS, RESIDUALS, ROW_WORDS
 
 if TYPE_CHECKING:
     from gyroless_fw.history import Block
@@ -56,6 +57,7 @@ class RigidityCheck:
         self._plan = plan
         self._tables = plan.tables
         self._offsets = offsets
+        self._samples = plan.block_samples
         self._rest_q8 = offsets.rest_q8
         self._omega_bits: int = plan.settings["omega_bits"]
         limits = plan.settings["limits"]
@@ -77,7 +79,6 @@ class RigidityCheck:
         if block.any_status & _CHANNEL_MASK != self._lacking:
             self._select(block.any_status & _CHANNEL_MASK)
         rows = self._rows
-        rows_at = self._rows_at
         tables = self._tables
         residuals = self._residuals
         statistics = block.statistics
@@ -85,7 +86,9 @@ class RigidityCheck:
         if rows:
             _round_means(statistics, self._means)
             project(self._job, tables, self._means, residuals)
-            add_coupling(tables, rows_at, rows, omega, 0, self._omega_bits, residuals, 0)
+            add_centripetal(
+                tables, self._rows_at, rows, block.motion, self._samples, self._omega_bits, residuals
+            )
         found = _assess(
             self._settings,
             statistics,

@@ -54,10 +54,11 @@ class Sampler:
         block = history.newest.newer
         fill_words(block.faults, history.block_samples, ledger.failed)
         block.clipped = block.detoured = 0
-        block.is_bridged = False
+        block.is_bridged = block.inconsistent = False
         if not self._collect(block):
             return None
-        history.newest = ledger.stale = block
+        history.newest = block
+        ledger.stale = ledger.stale or block
         if self._failed & ~ledger.failed:
             self._report_failures()
         return block

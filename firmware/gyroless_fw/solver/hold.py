@@ -54,7 +54,7 @@ def pull_omega(hold: ptr32, tables: ptr16, weights: ptr32, middle: ptr32, last: 
     carries = (
         tables[hold[ROWS_AT] - _CARRIES] if square >> 2 < hold[_SETTINGS + 4] * hold[_SETTINGS + 4] else 0
     )
-    largest_step = hold[_SETTINGS + 1] << 6
+    largest_step = hold[_SETTINGS + 1] << 5
     limit = (1 << bits) - 1
     at = hold[ROWS_AT]
     rows = hold[ROWS]

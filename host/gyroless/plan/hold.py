@@ -96,8 +96,8 @@ class Hold:
 
     @property
     def _knee_rad_s(self) -> float:
-        """Where a spin makes half of the smallest residual that counts."""
-        return math.sqrt(self.limits.residual_floor_m_s2 / self._sensitivity_m / 2)
+        """Below this the hold fades, so that the integral can cross zero and choose the sign."""
+        return math.sqrt(2 * self.limits.residual_floor_m_s2 / self._sensitivity_m)
 
     @property
     def _pace_per_s(self) -> float:

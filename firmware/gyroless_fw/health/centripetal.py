@@ -1,0 +1,54 @@
+"""The part of a block's mean residuals that ω accounts for."""
+
+from gyroless_fw.compat import const, micropython, ptr16, ptr32
+
+_ZERO = const(1 << 29)
+_ROW_WORDS = const(20)
+_MOTION_WORDS = const(9)
+_OMEGA = const(6)
+_EXTRA_OMEGA_BITS = const(4)
+
+
+@micropython.viper
+def add_centripetal(
+    tables: ptr16, at: int, rows: int, motion: ptr32, samples: int, omega_bits: int, sums: ptr32
+) -> object:
+    """As solver.tables.add_coupling, with the products averaged over four samples spread through a block.
+
+    One would not do: in a hard blow ω can rise and fall within a block.
+    """
+    first = (samples >> 3) * _MOTION_WORDS + _OMEGA
+    stride = (samples >> 2) * _MOTION_WORDS
+    end = samples * _MOTION_WORDS
+    shift = omega_bits - 15 - _EXTRA_OMEGA_BITS
+    extra = 2 * _EXTRA_OMEGA_BITS
+    xx = yy = zz = yz = zx = xy = 0
+    while first < end:
+        x = motion[first] - _ZERO
+        y = motion[first + 1] - _ZERO
+        z = motion[first + 2] - _ZERO
+        while (x ^ x >> 31 | y ^ y >> 31 | z ^ z >> 31) >> shift > 0x7FFF:
+            shift += 1
+            extra -= 2
+            xx >>= 2
+            yy >>= 2
+            zz >>= 2
+            yz >>= 2
+            zx >>= 2
+            xy >>= 2
+        x >>= shift
+        y >>= shift
+        z >>= shift
+        xx += x * x >> 15
+        yy += y * y >> 15
+        zz += z * z >> 15
+        yz += y * z >> 15
+        zx += z * x >> 15
+        xy += x * y >> 15
+        first += stride
+    for row in range(rows):
+        total = (tables[at + 12] - 32768) * (xx >> 2) + (tables[at + 13] - 32768) * (yy >> 2)
+        total += (tables[at + 14] - 32768) * (zz >> 2) + (tables[at + 15] - 32768) * (yz >> 2)
+        total += (tables[at + 16] - 32768) * (zx >> 2) + (tables[at + 17] - 32768) * (xy >> 2)
+        sums[row] += total >> tables[at + 19] + extra
+        at += _ROW_WORDS

@@ -1,0 +1,52 @@
+"""Puts the aligned readings in blocks.bin through the checks and the solver, with the heap locked.
+
+Writes all the frames' CRCs folded into one, and then the cause of each event.
+"""
+
+from array import array
+
+from gyroless_fw.compat import filled, micropython
+from gyroless_fw.health.ledger import Ledger
+from gyroless_fw.history import History
+from gyroless_fw.link import wire
+from gyroless_fw.link.writer import Writer
+from gyroless_fw.pipeline import Pipeline
+from gyroless_fw.plan import Plan
+from gyroless_fw.words import fill_words
+
+
+class Collector:
+    def __init__(self):
+        self.causes = bytearray(32)
+        self.events = 0
+        self.crc = filled("H", 2)
+
+    def write(self, frame):
+        if frame[1] >> 8 == wire.KIND_EVENT:
+            self.causes[self.events] = frame[10]
+            self.events += 1
+        self.crc[0] ^= frame[-2]
+        self.crc[1] ^= frame[-1]
+
+
+def main(output):
+    plan = Plan("plan.bin")
+    collector = Collector()
+    history = History(plan.block_samples, plan.channels)
+    writer = Writer(plan, collector)
+    ledger = Ledger(history, writer)
+    pipeline = Pipeline(plan, history, ledger, writer)
+    with open("blocks.bin", "rb") as file:
+        while file.readinto(history.newest.newer.raw):
+            block = history.newest.newer
+            block.number = history.newest.number + 1
+            block.detoured = 0
+            block.is_bridged = block.inconsistent = False
+            fill_words(block.faults, plan.block_samples, ledger.failed)
+            history.newest = block
+            ledger.stale = ledger.stale or block
+            micropython.heap_lock()
+            pipeline.take(block)
+            micropython.heap_unlock()
+    output.write(array("H", collector.crc))
+    output.write(collector.causes[: collector.events])
