@@ -4,14 +4,16 @@ from gyroless_fw.compat import TYPE_CHECKING, const
 from gyroless_fw.health.blame import Blame
 from gyroless_fw.health.erratic import ErraticCheck
 from gyroless_fw.health.frozen import FrozenCheck
+from gyroless_fw.health.misfit import Misfit
 from gyroless_fw.health.over_range import report_range, widen_clips
 from gyroless_fw.health.recovery import Recovery
 from gyroless_fw.health.rest import RestTracker
 from gyroless_fw.health.rigidity import RigidityCheck
 from gyroless_fw.health.steadiness import REST_SEGMENTS, Steadiness
+from gyroless_fw.health.suspects import Suspects
 from gyroless_fw.health.treatment import Treatment
 from gyroless_fw.health.trust import Trust
-from gyroless_fw.history import MISFIT
+from gyroless_fw.history import JITTER, MISFIT
 from gyroless_fw.inner_loops import measure
 from gyroless_fw.solver.offsets import Offsets
 from gyroless_fw.solver.solver import Solver
@@ -37,13 +39,15 @@ class Pipeline:
         self._channels = plan.channels
         self._all_channels = (1 << plan.channels) - 1
         self._segments_to_skip = 0
-        self._harmless_misfit: int = plan.settings["limits"]["residual_floor"]
+        self._harmless_misfit: int = plan.settings["limits"]["residual_floor"] >> 3
         self.offsets = Offsets(plan.tables)
         self.solver = Solver(plan, self.offsets)
         self._frozen = FrozenCheck(plan, ledger)
         self._treatment = Treatment(plan, ledger)
-        self._rigidity = RigidityCheck(plan, self.offsets)
-        self._blame = Blame(plan, history, ledger, self.offsets, self._frozen, self._treatment)
+        self._rigidity = RigidityCheck(plan, self.offsets, self._frozen)
+        misfit = Misfit(plan, self.offsets)
+        self._suspects = Suspects(plan, history, ledger, misfit, self._frozen, self._treatment)
+        self._blame = Blame(plan, history, ledger, misfit)
         self._steadiness = Steadiness(plan)
         self._rest = RestTracker(plan, self.offsets, self._steadiness)
         self._recovery = Recovery(plan, ledger, self._steadiness)
@@ -97,7 +101,7 @@ class Pipeline:
             return
         # A spike may yet explain the newest block.
         if not block.erratic:
-            self._blame.try_suspects(block)
+            self._suspects.try_all(block)
         if not ledger.stale and block.older.inconsistent and block.older is not self._history.last_sent:
             self._blame.try_block(block.older)
 
@@ -105,7 +109,8 @@ class Pipeline:
         """A failure is being worked through the look-behind. The block that goes out next cannot wait."""
         ledger = self._ledger
         last_sent = self._history.last_sent
-        if ledger.overdue and last_sent.statistics[MISFIT] > self._harmless_misfit:
+        harmless_misfit = self._harmless_misfit + (last_sent.statistics[JITTER] >> 2)
+        if ledger.overdue and last_sent.statistics[MISFIT] > harmless_misfit:
             self._trust.lose_omega()
         ledger.overdue = False
         if ledger.stale is last_sent.newer:

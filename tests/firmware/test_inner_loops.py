@@ -74,7 +74,7 @@ def test_statistics(values):
     statistics = array("I", [0] * 60)
     measure(array("H", values), statistics, 16, 1)
     signs = np.sign(np.diff(values))
-    turns = np.count_nonzero(np.diff(signs[signs != 0]))
+    turns = np.count_nonzero(np.diff(signs[signs != 0])) + 256 * np.count_nonzero(signs == 0)
     kink = np.abs(np.diff(values, 2)).max()
     assert list(statistics[::12]) == [np.mean(values) * 256, min(values), max(values), kink, turns]
 

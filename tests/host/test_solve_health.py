@@ -184,3 +184,52 @@ def test_the_command_prints_its_findings(tmp_path):
     finished = run_solve(recording, "--board", path, "-o", tmp_path / "out.csv", f"--omega0={omega0}")
     assert "1Z: noisy" in finished.stdout
     assert finished.stderr == ""
+
+
+def _slow_wobble(rate_hz, duration_s):
+    """A few rad/s and under 1 g: a wrong channel here never reaches the residuals' ordinary limit."""
+    time_s = np.arange(round(rate_hz * duration_s)) / rate_hz
+    paces_rad_s = 2 * np.pi * np.array([1, 2, 1.5])
+    phases = np.outer(time_s, paces_rad_s)
+    return time_s, (
+        np.cos(phases) * paces_rad_s * [2, 3, 4],
+        np.sin(phases) * [2, 3, 4],
+        np.sin(phases) * [5, 3, 2],
+    )
+
+
+@pytest.mark.parametrize("kind", ["stuck", "dead"])
+def test_a_frozen_channel_is_found_in_a_slow_and_quiet_motion(kind):
+    board, (time_s, motion) = nine_array(), _slow_wobble(1000, 2)
+    recording = ChannelRecording(time_s, board.channel_names, board.geometry.readings_m_s2(*motion))
+    result = solve(broken(recording, "1Y", kind, 1.1), board)
+    assert story(result) == [("stuck", "1Y")]
+    assert_allclose(result.omega_rad_s, motion[1], atol=0.01)
+
+
+@pytest.mark.parametrize("noise_steps", [0, 0.15, 0.3, 0.5])
+def test_a_quiet_sensor_on_a_coarse_converter_is_healthy(noise_steps):
+    board, (time_s, motion) = four_triaxials(1), _slow_wobble(10_000, 2)
+    readings = board.geometry.readings_m_s2(*motion)
+    readings = np.rint(readings + np.random.default_rng(0).normal(0, noise_steps, readings.shape))
+    assert not solve(ChannelRecording(time_s, board.channel_names, readings), board).events
+
+
+def test_a_curve_cut_off_at_an_undeclared_range_is_clipped():
+    board, time_s = nine_array(), np.arange(600) / 10_000
+    push_g = np.outer(np.sin(np.pi * np.clip((time_s - 0.02) / 0.01, 0, 1)) ** 2, [300, 0, 0])
+    readings = board.geometry.readings_m_s2(0 * push_g, 0 * push_g, G * push_g.clip(max=120))
+    with pytest.warns(UntrustedWarning, match="out of range"):
+        result = solve(ChannelRecording(time_s, board.channel_names, readings), board)
+    assert set(result.reason[push_g[:, 0] > 120]) == {"clipped"}
+
+
+@pytest.mark.parametrize("rate_hz", [1000, 4000])
+def test_the_plateau_between_two_smooth_pulses_is_not_clipped(rate_hz):
+    board, time_s = four_triaxials(2), np.arange(rate_hz // 5) / rate_hz
+    up, down = (np.clip((time_s - start_s) / 0.01, 0, 1) for start_s in (0.05, 0.1))
+    shape = np.sin(np.pi * up) ** 2 - np.sin(np.pi * down) ** 2
+    area_s = 0.01 * ((up - down) / 2 - (np.sin(2 * np.pi * up) - np.sin(2 * np.pi * down)) / 4 / np.pi)
+    alpha, omega = (np.outer(each, [3000, 9000, 2000]) for each in (shape, area_s))
+    readings = board.geometry.readings_m_s2(alpha, omega, 0 * alpha)
+    assert not solve(ChannelRecording(time_s, board.channel_names, readings), board).events

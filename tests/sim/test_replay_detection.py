@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gyroless import Motion, load_board, read_input
+from gyroless import ChannelRecording, Motion, load_board, read_input
 from gyroless.analysis.accuracy import deviation
 from gyroless.stream.samples import SampleDecoder
 from gyroless_sim import helmet_impact, random_impact, replay
@@ -195,3 +195,11 @@ def test_real_head_motions_raise_no_alarm_with_parts_as_sold(load):
         result = _helmet(load(), seed=seed, noise=noise, tolerances=True)
         assert not result.events
         assert result.trusted.all()
+
+
+def test_a_quiet_sensor_on_a_coarse_converter_is_healthy():
+    board, time_s = nine_array(), np.arange(4000) / 4000
+    phases = np.outer(2 * np.pi * time_s, [1, 1, 1])
+    readings = board.geometry.readings_m_s2(2 * np.pi * np.cos(phases), np.sin(phases), 5 * np.sin(phases))
+    readings = np.rint(readings + np.random.default_rng(0).normal(0, 0.3, readings.shape))
+    assert not replay(ChannelRecording(time_s, board.channel_names, readings), board).events

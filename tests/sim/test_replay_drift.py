@@ -113,3 +113,31 @@ def test_a_nearly_stable_subsystem_is_trusted_only_for_a_limited_turn():
     assert result.trusted[:100].all()
     assert not result.trusted[-1]
     assert result.reason[result.trusted.argmin()] == "unstable"
+
+
+def test_a_steady_turn_in_fallback_is_not_taken_for_moved_offsets():
+    motion = _turn([0, 0.3, 1, 5], [0, 0, 8, 8])
+    result = replay(motion, _HELMET, faults=["1Y:dead@0.1"])
+    assert _error_rad_s(result, motion).max() < 1.5
+    assert result.trusted.all()
+
+
+def test_a_nine_array_keeps_a_turn_with_its_lateral_acceleration():
+    turn = _turn([0, 0.5, 5], [0, 12, 12])
+    lateral_m_s2 = np.outer(turn.omega_rad_s[:, 2] / 12, [0, 9.8, 0])
+    motion = Motion(turn.time_s, turn.accel_m_s2 + lateral_m_s2, turn.omega_rad_s, turn.alpha_rad_s2)
+    assert _error_rad_s(replay(motion, nine_array()), motion).max() < 0.3
+
+
+@pytest.mark.parametrize("faults", [["1Y:stuck@1.1"], ["1Y:dead@1.1"], ["2X:dead@0.1", "3X:dead@0.2"]])
+def test_frozen_channels_are_found_in_a_slow_and_quiet_rotation(faults):
+    time_s = np.arange(2000) / 1000
+    paces_rad_s = np.array([2.1, 3.3, 1.7])
+    phases = np.outer(time_s, paces_rad_s)
+    motion = Motion(
+        time_s, 3 * np.cos(2 * phases), 2 * np.sin(phases) + [5, 6, 4], 2 * paces_rad_s * np.cos(phases)
+    )
+    result = replay(motion, nine_array((60, 70, 80)), faults=faults)
+    assert story(result) == [("stuck", fault[:2]) for fault in faults]
+    assert result.trusted.all()
+    assert _error_rad_s(result, motion).max() < 1

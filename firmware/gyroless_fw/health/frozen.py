@@ -1,18 +1,22 @@
 """Finds channels whose value has stopped changing.
 
 A noisy part never repeats itself for long, but a quiet one on a coarse converter does. So a run condemns
-a channel by itself only if the channel used to jitter and most others still do. Otherwise it makes the
-channel a suspect, which health.blame then convicts or not.
+a channel by itself only if the channel used to jitter, with few repeats, and most others still do. Otherwise
+the channel is a suspect, which health.suspects then convicts or not.
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
 from gyroless_fw.history import LEVEL, MAX_CHANNELS
 from gyroless_fw.link import wire
+from gyroless_fw.words import count_bits
 
 if TYPE_CHECKING:
     from gyroless_fw.health.ledger import Ledger
     from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
+
+# More frozen channels than this are a body that is still, or that moves along one axis.
+MOST_SUSPECTS = const(3)
 
 _LOWEST = const(12)
 _HIGHEST = const(24)
@@ -26,6 +30,7 @@ _CHANNELS = const(37)
 _SUSPECT_SAMPLES = const(38)
 _STUCK_SAMPLES = const(39)
 _JITTER_TURNS = const(40)
+_TOO_MANY_REPEATS = const(41)
 _LONGEST_RUN = const(1 << 28)
 
 
@@ -42,6 +47,7 @@ class FrozenCheck:
         self.runs.append(plan.channels)
         for name in ("suspect_samples", "stuck_samples", "jitter_turns"):
             self.runs.append(limits[name])
+        self.runs.append(limits["jitter_repeats"] + 1 << 8)
         self.suspects = 0
         # Channels that have changed since the first rest.
         self.moved = 0
@@ -62,6 +68,16 @@ class FrozenCheck:
             if channel_mask >> channel & 1:
                 # A dead channel's first frozen value is already wrong, and is mixed into the sample before.
                 self._ledger.condemn(1 << channel, cause, self.runs[channel] + 2)
+
+    def longest_run(self, channel_mask: int) -> int:
+        longest = 0
+        for channel in range(MAX_CHANNELS):
+            if channel_mask >> channel & 1:
+                longest = max(longest, self.runs[channel])
+        return longest
+
+    def has_lone_suspects(self) -> bool:
+        return 0 < count_bits(self.suspects & self.moved) <= MOST_SUSPECTS
 
     def note_rest(self) -> None:
         self._rested = self._at_rest = True
@@ -93,7 +109,8 @@ def _find_stuck(state: ptr32, statistics: ptr32, failed: int, at_rest: int) -> i
     majority = 0
     for channel in range(state[_CHANNELS]):
         if not failed >> channel & 1:
-            majority += 1 if statistics[_TURNS + channel] >= state[_JITTER_TURNS] else -1
+            turns = statistics[_TURNS + channel]
+            majority += 1 if turns < state[_TOO_MANY_REPEATS] and turns & 255 >= state[_JITTER_TURNS] else -1
             # At rest only noise moves the others, so a channel that never jittered has failed too.
             if state[channel] >= state[_STUCK_SAMPLES] and (at_rest or state[_JITTERED + channel] & 0b111):
                 stuck |= 1 << channel
@@ -116,7 +133,8 @@ def _count_runs(state: ptr32, raw: ptr16, statistics: ptr32) -> int:
                 run += 1
             found |= 0x1000 << channel
             jittered = state[_JITTERED + channel] << 1 & 0xFF
-            if statistics[_TURNS + channel] >= state[_JITTER_TURNS]:
+            turns = statistics[_TURNS + channel]
+            if turns < state[_TOO_MANY_REPEATS] and turns & 255 >= state[_JITTER_TURNS]:
                 jittered |= 1
             state[_JITTERED + channel] = jittered
         elif value == state[_LAST_VALUE + channel]:

@@ -9,7 +9,7 @@ from gyroless_fw.health.steadiness import LONG_SEGMENTS, REST_SEGMENTS, SEGMENT_
 from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, MOTION_ZEROS, RAW_ZERO
 from gyroless_fw.inner_loops import distance
 from gyroless_fw.solver.offsets import MAX_ROWS
-from gyroless_fw.solver.tables import HEADER_WORDS, REASON, RESIDUALS, SEES_SPIN, weigh
+from gyroless_fw.solver.tables import COUPLED, HEADER_WORDS, REASON, RESIDUALS, SEES_SPIN, add_coupling, weigh
 
 if TYPE_CHECKING:
     from gyroless_fw.health.steadiness import Steadiness
@@ -42,13 +42,15 @@ class RestTracker:
         self._half_steps = 2 * SEGMENT_BLOCKS * plan.block_samples
         self._zeros_q8 = filled("I", MAX_CHANNELS, RAW_ZERO << 8)
         self._sums = filled("I", MAX_ROWS)
+        self._omega_bits: int = plan.settings["omega_bits"]
+        self._spun_sums = filled("I", MAX_ROWS)
         self._zero_sums = filled("I", MAX_ROWS)
         # How far the offsets may have crept since they were taken.
         self._creep_since_rest = 0
         # The same when the readings became steady, so that a turn stays one for as long as it lasts.
         self._allowance = self._floor
         # How far ω may have drifted since then, as an error in the readings that lasted one segment.
-        self._drift = 0
+        self._drift = self._unmeasured = 0
         # At rest: what the newest segment adds up to, plus MOTION_ZERO.
         self.omega = filled("I", 3)
 
@@ -61,7 +63,13 @@ class RestTracker:
         self._creep_since_rest = min(self._creep_since_rest + self._creep, self._ceiling - self._floor)
         if steadiness.segments <= REST_SEGMENTS:
             self._allowance = self._floor + self._creep_since_rest
-        self._drift = min(self._drift + by_tolerance + self._offset_error, _MOST_DRIFT)
+        # The tolerance bounds the error in α, until a spell is steady for long enough to measure it.
+        self._unmeasured += by_tolerance
+        if not steadiness.segments:
+            self._drift += self._unmeasured
+        if not 0 < steadiness.segments < REST_SEGMENTS:
+            self._unmeasured = 0
+        self._drift = min(self._drift + self._offset_error, _MOST_DRIFT)
         if steadiness.segments < REST_SEGMENTS or self._plan.tables[table + REASON]:
             return False
         if not self._is_rest(table, self._allowance + by_tolerance, block, omega_is_known):
@@ -90,19 +98,30 @@ class RestTracker:
         if not self._offsets.taken:
             return misfit <= self._largest_first_misfit
         alpha = distance(now, before, _ALPHA_ROWS) // self._alpha_per_residual
-        self._drift = min(self._drift + 2 * alpha, _MOST_DRIFT)
+        # Less spin than at the last rest shows that that was none, as when the board starts on a turntable.
+        spins_less = sees_spin and now[_FIRST_RESIDUAL] < before[_FIRST_RESIDUAL] - (misfit >> 1)
+        spun = self._spun_sums
+        for row in range(rows):
+            spun[row] = now[row]
+        add_coupling(tables, table + HEADER_WORDS, rows, block.last_omega, 0, self._omega_bits, spun, 0)
+        unexplained_alpha = distance(spun, before, _ALPHA_ROWS) // self._alpha_per_residual
+        unexplained = distance(spun, before, residuals)
+        segments = self._steadiness.segments
+        self._drift += 2 * unexplained_alpha * (segments if segments == REST_SEGMENTS else 1)
         if alpha > limit:
+            if spins_less and tables[table + COUPLED] and not omega_is_known:
+                return True
             # A true α would have changed the centripetal terms by now, so the offsets have moved.
-            is_overdue = self._steadiness.segments == LONG_SEGMENTS
-            return is_overdue and bool(sees_spin or misfit > limit) and misfit <= self._largest_step
+            # But a fallback's α rows hold centripetal terms too, so a spin may explain it all.
+            is_offset = segments == LONG_SEGMENTS and 2 * (unexplained_alpha + unexplained) > alpha + misfit
+            return is_offset and bool(sees_spin or misfit > limit) and misfit <= self._largest_step
         if misfit <= limit:
             # A spin about a 3-2-2-2 array's own axis leaves no residual, and only the integral knows of it.
             speed = distance(block.last_omega, MOTION_ZEROS, 0b111)
             drifted = speed // self._half_steps // self._alpha_per_residual <= self._drift
             return bool(sees_spin) or drifted or not omega_is_known
-        # Less spin than at the last rest shows that that was none, as when the board starts on a turntable.
         if sees_spin:
-            return now[_FIRST_RESIDUAL] < before[_FIRST_RESIDUAL] - (misfit >> 2)
+            return bool(spins_less)
         weigh(tables, table + HEADER_WORDS, self._zeros_q8, rows, self._zero_sums)
         return 2 * distance(now, self._zero_sums, residuals) < distance(before, self._zero_sums, residuals)
 

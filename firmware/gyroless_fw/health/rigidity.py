@@ -15,6 +15,7 @@ from gyroless_fw.solver.hold import pull_omega
 from gyroless_fw.solver.tables import GROWTH, HEADER_WORDS, RESIDUALS, ROW_WORDS
 
 if TYPE_CHECKING:
+    from gyroless_fw.health.frozen import FrozenCheck
     from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
@@ -53,7 +54,8 @@ _BLOW = const(2)
 
 
 class RigidityCheck:
-    def __init__(self, plan: "Plan", offsets: "Offsets") -> None:
+    def __init__(self, plan: "Plan", offsets: "Offsets", frozen: "FrozenCheck") -> None:
+        self._frozen = frozen
         self._plan = plan
         self._tables = plan.tables
         self._offsets = offsets
@@ -100,7 +102,9 @@ class RigidityCheck:
         block.inconsistent = found & _INCONSISTENT != 0
         block.growth = self._growth and self._growth * statistics[_SPEED]
         # In a blow the residuals are mostly the parts' tolerance, and the integral is the better guide.
-        if block.number & 1 and rows and not found & _BLOW:
+        may_hold = block.number & 1 and rows and not found & _BLOW
+        # The hold would hide a frozen channel's error in ω.
+        if may_hold and not (self._frozen.suspects and self._frozen.has_lone_suspects()):
             pull_omega(self._hold, tables, residuals, omega, block.last_omega)
 
     def _select(self, lacking: int) -> None:

@@ -8,7 +8,7 @@ LOWEST = const(12)
 HIGHEST = const(24)
 # The largest second difference, in size.
 KINK = const(36)
-# How often the reading changes direction.
+# How often the reading changes direction, plus 256 for each sample that repeats the one before.
 TURNS = const(48)
 
 
@@ -38,6 +38,8 @@ def measure(raw: ptr16, statistics: ptr32, samples: int, channels: int) -> objec
                 if direction ^ change < 0 and direction:
                     turns += 1
                 direction = change
+            else:
+                turns += 256
             at += channels
         statistics[MEAN_Q8 + channel] = total * (256 // samples)
         statistics[LOWEST + channel] = lowest

@@ -1,17 +1,22 @@
 """Finds clipped, railed and stuck channels in a recording, by the firmware's rules.
 
-A recording may not say what its sensors' range was, so a flat top on a noisy channel counts as clipped too.
+A recording may not say what its sensors' range was, so a flat top cut from a curve counts as clipped too.
 """
 
 import numpy as np
 
-from gyroless.board.chips import FULL_SCALE_COUNTS
 from gyroless.health.findings import Findings, Spell, stretches
 from gyroless.health.limits import Limits
 from gyroless.signals import Floats
 from gyroless_fw.link import wire
 
 _FLAT_TOP_SAMPLES = 3
+# In steps of the converter: a top that is higher than noise reaches, and a slope that rounding cannot make.
+_HIGH_STEPS = 16
+_ABRUPT_STEPS = 4.5
+# Of a slope: less change than this from one sample to the next is a straight line, rounded in a file.
+_CURVED = 1e-3
+_STOPPING_SAMPLES = 3
 # Of the range: how near it a flat top is taken to be that range.
 _NEAR_RANGE = 0.002
 
@@ -25,12 +30,13 @@ def find_frozen(findings: Findings, limits: Limits) -> None:
         runs = stretches(values[1:] == values[:-1]) + np.array([0, 1])
         lengths = runs[:, 1] - runs[:, 0]
         at_extreme = np.isin(values[runs[:, 0]], [values.min(), values.max()])
+        step_m_s2 = _converter_step_m_s2(values) if (lengths[at_extreme] >= _FLAT_TOP_SAMPLES).any() else 0.0
         shortest = np.where(at_extreme, _FLAT_TOP_SAMPLES, limits.suspect_samples)
         for (first, end), is_top in zip(
             runs[lengths >= shortest].tolist(), at_extreme[lengths >= shortest], strict=True
         ):
-            is_cut_off = is_top and _is_abrupt(values, first, end, limits)
-            if is_top and _is_clipped(values, first, is_cut_off, limits):
+            is_cut_off = is_top and _is_abrupt(values, first, end, step_m_s2, limits)
+            if is_top and _is_clipped(values, first, is_cut_off, step_m_s2, limits):
                 clipped[first:end] = True
             elif not clipped[first] and (is_cut_off or end - first >= limits.suspect_samples):
                 findings.runs.append(Spell(channel, first, end))
@@ -63,21 +69,38 @@ def _declared_rail_m_s2(limits: Limits, channel: int) -> float:
     return chip.rail_counts * chip.count_m_s2 if sensor.chip or sensor.range_g else np.inf
 
 
-def _is_abrupt(values: Floats, first: int, end: int, limits: Limits) -> bool:
-    """A quiet converter rounds a smooth peak flat too, but reaches it by single steps."""
+def _converter_step_m_s2(values: Floats) -> float:
+    """The step that all changes are multiples of, or zero if they are not."""
+    changes = np.abs(np.diff(values))
+    changes = changes[changes > 0]
+    if not len(changes):
+        return 0.0
+    steps = changes / changes.min()
+    small = steps[steps < _HIGH_STEPS]
+    return float(changes.min()) if np.abs(small - np.rint(small)).max() < 0.1 else 0.0
+
+
+def _is_abrupt(values: Floats, first: int, end: int, step_m_s2: float, limits: Limits) -> bool:
+    """A coarse converter rounds a smooth peak flat too, but reaches it by single steps."""
     approach = np.abs(np.diff(values[max(first - 2, 0) : first + 1])).max(initial=0)
     leaving = np.abs(np.diff(values[end - 1 : end + 2])).max(initial=0)
-    return bool(min(abs(values[first]), 2 * max(approach, leaving)) > limits.kink_floor_m_s2)
+    is_high = abs(values[first]) > max(limits.kink_floor_m_s2, _HIGH_STEPS * step_m_s2)
+    return bool(
+        is_high and min(approach, leaving) > max(limits.kink_floor_m_s2 / 2, _ABRUPT_STEPS * step_m_s2)
+    )
 
 
-def _is_clipped(values: Floats, first: int, is_abrupt: bool, limits: Limits) -> bool:
-    """Whether a flat top is the end of the sensor's range. Without noise, it may be a generated pulse's."""
+def _is_clipped(values: Floats, first: int, is_abrupt: bool, step_m_s2: float, limits: Limits) -> bool:
+    """Whether a flat top is the end of the sensor's range. One with straight sides is a generated pulse's."""
     if abs(abs(values[first]) / limits.range_m_s2 - 1) < _NEAR_RANGE:
         return True
-    if not is_abrupt or first < limits.block_samples or not _jitters_before(values, first, limits):
+    slopes = np.diff(values[max(first - 3, 0) : first])
+    if not is_abrupt or len(slopes) < 2 or slopes[0] * slopes[1] <= 0:
         return False
-    noise_m_s2 = np.median(np.abs(np.diff(values[max(first - 8 * limits.block_samples, 0) : first], 2)))
-    return bool(noise_m_s2 > limits.range_m_s2 / FULL_SCALE_COUNTS)
+    earlier, later = np.abs(slopes)
+    is_curved = abs(later - earlier) > max(1.5 * step_m_s2, _CURVED * earlier)
+    # A curve that was about to level out by itself has not been cut.
+    return bool(is_curved and later > _STOPPING_SAMPLES * (earlier - later))
 
 
 def _judge_clip(findings: Findings, clip: Spell, limits: Limits) -> None:
@@ -114,4 +137,5 @@ def _jitters_before(values: Floats, end: int, limits: Limits) -> bool:
 
 def _jitters(values: Floats, limits: Limits) -> bool:
     directions = np.sign(np.diff(values))
-    return bool(np.count_nonzero(np.diff(directions[directions != 0])) >= limits.jitter_turns)
+    turns = np.count_nonzero(np.diff(directions[directions != 0]))
+    return bool(turns >= limits.jitter_turns and np.count_nonzero(directions == 0) <= limits.jitter_repeats)

@@ -93,6 +93,11 @@ class Limits:
         return max(self.block_samples // 8, _JITTER_TURNS)
 
     @property
+    def jitter_repeats(self) -> int:
+        """With more in a block, a channel is too quiet for a run to be telling."""
+        return self.block_samples // 4
+
+    @property
     def spike_samples(self) -> int:
         return min(max(round(_SPIKE_S * self.rate_hz), _SPIKE_SAMPLES), self.block_samples // 2)
 
@@ -136,7 +141,7 @@ class Limits:
     @property
     def rest_floor_m_s2(self) -> float:
         """Five deviations of the difference between two rests."""
-        return max(5 * self.segment_noise_m_s2 * math.sqrt(2 / REST_SEGMENTS), 2 * self._count_m_s2)
+        return max(5 * self.segment_noise_m_s2 * math.sqrt(2 / REST_SEGMENTS), 2 * self.count_m_s2)
 
     @property
     def creep_m_s3(self) -> float:
@@ -150,7 +155,7 @@ class Limits:
     def offset_error_m_s2(self) -> float:
         """How far off the offsets can be when they have just been taken."""
         samples = REST_SEGMENTS * SEGMENT_BLOCKS * self.block_samples
-        return max(4 * self._noise_m_s2 / math.sqrt(samples), self._count_m_s2 / 4)
+        return max(4 * self._noise_m_s2 / math.sqrt(samples), self.count_m_s2 / 4)
 
     @property
     def largest_offset_m_s2(self) -> float:
@@ -166,7 +171,7 @@ class Limits:
         return float(np.linalg.norm(self.full.gain[:3], 2))
 
     @property
-    def _count_m_s2(self) -> float:
+    def count_m_s2(self) -> float:
         return self.range_m_s2 / FULL_SCALE_COUNTS
 
     @property

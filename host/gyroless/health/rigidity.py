@@ -13,6 +13,7 @@ from gyroless.solver.geometry import products
 from gyroless.solver.piecewise import spans
 from gyroless.solver.stability import Verdict
 from gyroless_fw.health.rigidity import SWING_BITS
+from gyroless_fw.health.suspects import ROUNDING_STEPS
 
 # After this many halvings, an earlier block's level no longer matters.
 _FADING_BLOCKS = 8
@@ -30,14 +31,14 @@ class Rigidity:
         limits: Limits,
     ) -> None:
         self._fallbacks = fallbacks
+        self._limits = limits
+        self._kinks_m_s2 = kinks_m_s2
         starts = np.arange(0, len(omega_rad_s), limits.block_samples)
         counts = np.diff(starts, append=len(omega_rad_s))
         self._means_m_s2 = np.add.reduceat(findings.readings_m_s2, starts) / counts[:, None]
         self._products = np.add.reduceat(products(omega_rad_s), starts) / counts[:, None]
         self.lacking: Flags = np.logical_or.reduceat(findings.lost(), starts)
-        self.misfit_m_s2 = np.concatenate(
-            [self._misfit(slice(first, end), lost) for first, end, lost in spans(self.lacking)]
-        ).clip(min=0)
+        self.misfit_m_s2 = self._misfits(self._means_m_s2, self._products, self.lacking).clip(min=0)
 
         own_level = np.linalg.norm(np.where(self.lacking, 0, self._means_m_s2), axis=1)
         self.level_m_s2 = own_level.copy()
@@ -60,16 +61,49 @@ class Rigidity:
     def lacking_in(self, block: int) -> frozenset[int]:
         return frozenset(np.flatnonzero(self.lacking[block]).tolist())
 
-    def misfit_without(self, block: int, channels: Collection[int]) -> float:
-        """Negative where the channels that remain have no residuals to tell by."""
-        return float(self._misfit(slice(block, block + 1), self.lacking_in(block).union(channels))[0])
+    def misfit_without(self, block: int, channels: Collection[int], base: int | None = None) -> float:
+        """Or the residuals' change since the block `base`. Negative if no residuals remain to tell by."""
+        means_m_s2, squares, lacking = self._means_m_s2[block], self._products[block], self.lacking_in(block)
+        if base is not None:
+            means_m_s2, squares = means_m_s2 - self._means_m_s2[base], squares - self._products[base]
+            lacking |= self.lacking_in(base)
+        return float(self._misfit(means_m_s2[None], squares[None], lacking.union(channels))[0])
 
-    def _misfit(self, blocks: slice, lost: frozenset[int]) -> Floats:
+    def moved_m_s2(self, block: int, base: int) -> Floats:
+        return np.asarray(np.abs(self._means_m_s2[block] - self._means_m_s2[base]))
+
+    def change_limit(self, block: int, base: int, suspects: Collection[int]) -> float:
+        """How far rounding, the tolerance and an error in ω can move the residuals between two blocks."""
+        others = ~(self.lacking[block] | self.lacking[base])
+        others[list(suspects)] = False
+        step_m_s2 = self._kinks_m_s2[base : block + 1, others].max(initial=0) + self._limits.count_m_s2
+        change_m_s2 = np.linalg.norm(self.moved_m_s2(block, base)[others])
+        # While nothing else moves, a coarse converter's single step is no sign.
+        if change_m_s2 < self._limits.count_m_s2 / 16:
+            return np.inf
+        by_limit_m_s2 = abs(self.limit_m_s2[block] - self.limit_m_s2[base]) / 2
+        return float(ROUNDING_STEPS * step_m_s2 + self._limits.level_share * change_m_s2 + by_limit_m_s2)
+
+    def is_changing(self, window_blocks: int) -> Flags:
+        """The blocks whose residuals have moved within the window by enough for any `change_limit`."""
+        found = np.zeros(len(self.lacking), dtype=np.bool_)
+        least_m_s2 = ROUNDING_STEPS * (np.median(self._kinks_m_s2, axis=1) / 2 + self._limits.count_m_s2)
+        for age in range(1, min(window_blocks + 1, len(found))):
+            means_m_s2, squares = (each[age:] - each[:-age] for each in (self._means_m_s2, self._products))
+            moved_m_s2 = self._misfits(means_m_s2, squares, self.lacking[age:] | self.lacking[:-age])
+            found[age:] |= moved_m_s2 > least_m_s2[age:]
+        return found
+
+    def _misfits(self, means_m_s2: Floats, squares: Floats, lacking: Flags) -> Floats:
+        parts = (
+            self._misfit(means_m_s2[first:end], squares[first:end], lost)
+            for first, end, lost in spans(lacking)
+        )
+        return np.concatenate(list(parts))
+
+    def _misfit(self, means_m_s2: Floats, squares: Floats, lost: frozenset[int]) -> Floats:
         subsystem = self._fallbacks.choose(lost)
-        means_m_s2 = self._means_m_s2[blocks]
         if subsystem.verdict is not Verdict.STABLE or not len(subsystem.residual_gain):
             return np.full(len(means_m_s2), -1.0)
-        residuals = (
-            means_m_s2 @ subsystem.residual_gain.T + self._products[blocks] @ subsystem.residual_coupling.T
-        )
+        residuals = means_m_s2 @ subsystem.residual_gain.T + squares @ subsystem.residual_coupling.T
         return np.asarray(np.linalg.norm(residuals, axis=1))

@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gyroless.health.blame import Blame
+from gyroless.health.blame import try_block
 from gyroless.health.erratic import find_erratic
 from gyroless.health.exclusions import choose_pieces, widen_exclusions
 from gyroless.health.findings import Findings, Flags
 from gyroless.health.frozen import find_frozen
 from gyroless.health.limits import Limits
 from gyroless.health.rigidity import Rigidity
+from gyroless.health.suspects import Suspects
 from gyroless.signals import Floats
 from gyroless.solver.fallback import Fallbacks
 from gyroless.solver.geometry import products
 from gyroless.solver.piecewise import Piece, solve_pieces
 from gyroless.solver.trust import subsystem_reasons
+from gyroless_fw.history import LOOK_BEHIND_BLOCKS
 from gyroless_fw.link import wire
 
 # A fault starts before it is large enough to see.
@@ -48,7 +50,7 @@ def screen(
         solved, omega = solve_pieces(findings.readings_m_s2, pieces, omega0_rad_s, step_s)
         reasons = subsystem_reasons(pieces, omega, step_s)
         rigidity = Rigidity(findings, omega, kinks_m_s2, fallbacks, limits)
-        if not Blame(findings, rigidity, fallbacks, limits).convict_first(_count_trusted(reasons)):
+        if not _convict_first(Suspects(findings, rigidity, fallbacks, limits), _count_trusted(reasons)):
             break
 
     alarms = rigidity.inconsistent.copy()
@@ -72,6 +74,21 @@ def screen(
         ]
     )
     return Screened(findings, pieces, as_recorded, solved[:, :3], omega, reasons)
+
+
+def _convict_first(suspects: Suspects, trusted_samples: int) -> bool:
+    """Add the earliest culprit to the findings, and return whether there is one."""
+    rigidity, limits = suspects.rigidity, suspects.limits
+    alarms = np.flatnonzero(rigidity.inconsistent)[:LOOK_BEHIND_BLOCKS].tolist()
+    # Without ω the residuals accuse the innocent, so the search ends soon after trust does.
+    end = min(
+        [-(-trusted_samples // limits.block_samples), *(each + LOOK_BEHIND_BLOCKS - 1 for each in alarms)]
+    )
+    return any(
+        suspects.try_all(block) or (block in alarms and try_block(block, suspects.findings, rigidity, limits))
+        for block in sorted(suspects.blocks().union(alarms))
+        if block < end
+    )
 
 
 def _count_trusted(reasons: NDArray[np.uint8]) -> int:

@@ -45,10 +45,12 @@ def encode_limits(limits: Limits, units: Units) -> dict[str, int]:
         "swing_share_q24": min(math.ceil(limits.swing_share * speed_rad_s * limits.block_s * 2**24), 0xFFFF),
         "alpha_per_residual": math.ceil(limits.alpha_gain_per_m * units.residual_m_s2 / units.alpha_rad_s2),
         "kink_floor": math.ceil(limits.kink_floor_m_s2 / count_m_s2),
+        "step_counts": round(step_m_s2 / count_m_s2),
         "railed_samples": limits.railed_samples,
         "stuck_samples": limits.stuck_samples,
         "suspect_samples": limits.suspect_samples,
         "unchecked_samples": limits.unchecked_samples,
         "spike_samples": limits.spike_samples,
+        "jitter_repeats": limits.jitter_repeats,
         "jitter_turns": limits.jitter_turns,
     }
