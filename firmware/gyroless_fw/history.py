@@ -1,6 +1,6 @@
 """The last few blocks of samples. Results leave late, so that a fault can still be applied from its start."""
 
-from gyroless_fw.compat import filled, ptr32
+from gyroless_fw.compat import filled, ptr16, ptr32
 
 # Viper and assembler loops spell these out as constants of their own.
 MAX_CHANNELS = 12
@@ -36,6 +36,7 @@ class Block:
         # Aligned readings in counts plus RAW_ZERO, a row a sample. Sums always run over twelve columns,
         # so with fewer channels they read on into the next row, or this padding, with gains of zero.
         self.raw = filled("H", (samples - 1) * channels + MAX_CHANNELS, RAW_ZERO)
+        self.last_two_rows: ptr16 = memoryview(self.raw)[(samples - 2) * channels :]  # type: ignore[assignment]
         # A spike is bridged in `raw`. The stream then carries this copy, as it was measured.
         self.unbridged = filled("H", samples * channels)
         self.is_bridged = False

@@ -1,6 +1,16 @@
 """The innermost loops: assembler on an ARM Cortex-M, and their viper twins elsewhere."""
 
-__all__ = ["align", "append_crc", "copy_words", "distance", "integrate", "measure", "pack_vector", "project"]
+__all__ = [
+    "align",
+    "append_crc",
+    "copy_words",
+    "distance",
+    "integrate",
+    "measure",
+    "measure_seam",
+    "pack_vector",
+    "project",
+]
 
 from gyroless_fw.compat import HAS_THUMB, TYPE_CHECKING
 
@@ -10,10 +20,10 @@ if HAS_THUMB and not TYPE_CHECKING:
     from gyroless_fw.thumb.integrate import integrate
     from gyroless_fw.thumb.pack import copy_words, pack_vector
     from gyroless_fw.thumb.project import project
-    from gyroless_fw.thumb.statistics import measure
+    from gyroless_fw.thumb.statistics import measure, measure_seam
     from gyroless_fw.thumb.vectors import distance
 else:
-    from gyroless_fw.health.statistics import measure
+    from gyroless_fw.health.statistics import measure, measure_seam
     from gyroless_fw.health.vectors import distance
     from gyroless_fw.link.crc import append_crc
     from gyroless_fw.link.pack import copy_words, pack_vector

@@ -14,7 +14,7 @@ from gyroless_fw.health.suspects import Suspects
 from gyroless_fw.health.treatment import Treatment
 from gyroless_fw.health.trust import Trust
 from gyroless_fw.history import JITTER, MISFIT
-from gyroless_fw.inner_loops import measure
+from gyroless_fw.inner_loops import measure, measure_seam
 from gyroless_fw.solver.offsets import Offsets
 from gyroless_fw.solver.solver import Solver
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _LASTING_REASONS = const(0x7000)
 # Solving the whole look-behind again at once would let the FIFOs overrun.
 _MOST_SOLVES = const(3)
-_SEGMENTS_BETWEEN_OFFSETS = const(3)
+_SEGMENTS_BETWEEN_OFFSETS = const(5)
 
 
 class Pipeline:
@@ -64,6 +64,7 @@ class Pipeline:
     def take(self, block: "Block") -> None:
         """Check and solve the newest block, and send the one that leaves the look-behind."""
         measure(block.raw, block.statistics, self._samples, self._channels)
+        measure_seam(block.raw, block.statistics, block.older.last_two_rows, self._channels)
         if block.clipped & ~self._ledger.failed:
             widen_clips(block, self._plan)
         self._check_frozen(block)
@@ -99,8 +100,9 @@ class Pipeline:
         # Without ω the residuals accuse the innocent.
         if self._trust.doubt or ledger.stale:
             return
-        # A spike may yet explain the newest block.
-        if not block.erratic:
+        # A trial is slow, so it waits while a spike may explain the newest block, or a run may settle it.
+        is_open = block.inconsistent or self._treatment.jumped or self._frozen.suspects & ~self._frozen.doomed
+        if is_open and not block.erratic:
             self._suspects.try_all(block)
         if not ledger.stale and block.older.inconsistent and block.older is not self._history.last_sent:
             self._blame.try_block(block.older)

@@ -18,6 +18,13 @@ def fill_words(words: ptr32, count: int, value: int) -> object:
 
 
 @micropython.viper
+def copy_longs(source: ptr32, target: ptr32, count: int) -> object:
+    while count:
+        count -= 1
+        target[count] = source[count]
+
+
+@micropython.viper
 def set_bits(words: ptr32, first: int, end: int, bits: int) -> object:
     while first < end:
         words[first] |= bits

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from gyroless.plan.build import build_plan
 from gyroless.plan.bundle import source_files
 from gyroless_fw.history import MOTION_ZERO
-from gyroless_fw.inner_loops import align, append_crc, distance, measure, pack_vector
+from gyroless_fw.inner_loops import align, append_crc, distance, measure, measure_seam, pack_vector
 from gyroless_fw.link.crc_table import crc_table
 from support.arrays import nine_array
 from support.runtimes import run_on_desktop, run_on_pico
@@ -77,6 +77,9 @@ def test_statistics(values):
     turns = np.count_nonzero(np.diff(signs[signs != 0])) + 256 * np.count_nonzero(signs == 0)
     kink = np.abs(np.diff(values, 2)).max()
     assert list(statistics[::12]) == [np.mean(values) * 256, min(values), max(values), kink, turns]
+    measure(array("H", values[8:]), statistics, 8, 1)
+    measure_seam(array("H", values[8:]), statistics, array("H", values[6:8]), 1)
+    assert statistics[36] == np.abs(np.diff(values[6:], 2)).max()
 
 
 @given(st.lists(st.integers(-(2**29), 2**29 - 1) | st.integers(-70000, 70000), min_size=18, max_size=18))

@@ -4,9 +4,8 @@ On a rigid body each channel is a modest sum of the others, so no motion can sha
 A block is judged when the next has come, so that a glitch on its edge is seen whole.
 """
 
-from array import array
 
-from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr32
 from gyroless_fw.history import MAX_CHANNELS
 
 if TYPE_CHECKING:
@@ -21,8 +20,7 @@ _KINK = const(36)
 _JITTER = const(60)
 # After the mask of each channel's sensor, the check's state holds these.
 _CHANNELS = const(12)
-_LAST_ROW = const(13)
-_FLOOR = const(14)
+_FLOOR = const(13)
 
 
 class ErraticCheck:
@@ -36,14 +34,12 @@ class ErraticCheck:
         for mask in plan.sensor_masks:
             for channel in range(MAX_CHANNELS):
                 self._state[channel] |= mask if mask >> channel & 1 else 0
-        self._state.extend(array("I", (plan.channels, (plan.block_samples - 1) * plan.channels)))
+        self._state.append(plan.channels)
         self._state.append(limits["kink_floor"])
 
     def check(self, block: "Block") -> None:
         older = block.older
-        block.erratic = _find_erratic(
-            self._state, block.statistics, block.raw, older.raw, self._ledger.failed
-        )
+        block.erratic = _find_erratic(self._state, block.statistics, self._ledger.failed)
         # Blocks that have been sent may lie before a gap.
         last_sent = self._history.last_sent
         if older.erratic and older is not last_sent and older.older is not last_sent:
@@ -80,21 +76,11 @@ def largest_kink(statistics: ptr32, mask: int) -> int:
 
 
 @micropython.viper
-def _find_erratic(state: ptr32, statistics: ptr32, raw: ptr16, older_raw: ptr16, failed: int) -> int:
-    """Add the two kinks between the blocks to the statistics, and return the channels that stand out."""
-    stride = state[_CHANNELS]
-    at = state[_LAST_ROW]
-    total = working = top = top_sensor = runner_up = channel = 0
-    while channel < stride:
-        slope = raw[channel] - older_raw[at]
+def _find_erratic(state: ptr32, statistics: ptr32, failed: int) -> int:
+    """Note the mean kink, and return the channels of a sensor that stands out."""
+    total = working = top = top_sensor = runner_up = 0
+    for channel in range(state[_CHANNELS]):
         kink = statistics[_KINK + channel]
-        bend = raw[channel + stride] - raw[channel] - slope
-        if bend > kink or bend + kink < 0:
-            kink = bend if bend > 0 else 0 - bend
-        bend = older_raw[at] - older_raw[at - stride] - slope
-        if bend > kink or bend + kink < 0:
-            kink = bend if bend > 0 else 0 - bend
-        statistics[_KINK + channel] = kink
         if not failed >> channel & 1:
             total += kink
             working += 1
@@ -108,7 +94,5 @@ def _find_erratic(state: ptr32, statistics: ptr32, raw: ptr16, older_raw: ptr16,
                     top_sensor = state[channel]
                 else:
                     runner_up = kink
-        channel += 1
-        at += 1
     statistics[_JITTER] = (total << 4) // working if working else 0
     return top_sensor & ~failed if top > KINK_RATIO * runner_up + state[_FLOOR] else 0

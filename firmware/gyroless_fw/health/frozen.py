@@ -49,6 +49,8 @@ class FrozenCheck:
             self.runs.append(limits[name])
         self.runs.append(limits["jitter_repeats"] + 1 << 8)
         self.suspects = 0
+        # The suspects whose run will condemn them by itself, if it lasts.
+        self.doomed = 0
         # Channels that have changed since the first rest.
         self.moved = 0
         self._rested = False
@@ -85,7 +87,9 @@ class FrozenCheck:
     def _judge(self, block: "Block") -> None:
         clipped = block.faults[-1] >> 12 & self.suspects
         self.suspects &= ~clipped
-        stuck = self.suspects & _find_stuck(self.runs, block.statistics, self._ledger.failed, self._at_rest)
+        found = _find_stuck(self.runs, block.statistics, self._ledger.failed, self._at_rest)
+        self.doomed = found >> 12
+        stuck = self.suspects & found
         if stuck:
             self.condemn(stuck, wire.CAUSE_STUCK)
             self.suspects &= ~stuck
@@ -104,7 +108,7 @@ class FrozenCheck:
 
 @micropython.viper
 def _find_stuck(state: ptr32, statistics: ptr32, failed: int, at_rest: int) -> int:
-    """The channels whose run alone condemns them."""
+    """The channels whose run alone condemns them in bits 0-11, and those where it would in bits 12-23."""
     stuck = 0
     majority = 0
     for channel in range(state[_CHANNELS]):
@@ -112,8 +116,8 @@ def _find_stuck(state: ptr32, statistics: ptr32, failed: int, at_rest: int) -> i
             turns = statistics[_TURNS + channel]
             majority += 1 if turns < state[_TOO_MANY_REPEATS] and turns & 255 >= state[_JITTER_TURNS] else -1
             # At rest only noise moves the others, so a channel that never jittered has failed too.
-            if state[channel] >= state[_STUCK_SAMPLES] and (at_rest or state[_JITTERED + channel] & 0b111):
-                stuck |= 1 << channel
+            if at_rest or state[_JITTERED + channel] & 0b111:
+                stuck |= (0x1001 if state[channel] >= state[_STUCK_SAMPLES] else 0x1000) << channel
     return stuck if majority > 0 else 0
 
 

@@ -10,6 +10,7 @@ from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, MOTION_ZEROS, RAW_ZER
 from gyroless_fw.inner_loops import distance
 from gyroless_fw.solver.offsets import MAX_ROWS
 from gyroless_fw.solver.tables import COUPLED, HEADER_WORDS, REASON, RESIDUALS, SEES_SPIN, add_coupling, weigh
+from gyroless_fw.words import copy_longs
 
 if TYPE_CHECKING:
     from gyroless_fw.health.steadiness import Steadiness
@@ -101,8 +102,7 @@ class RestTracker:
         # Less spin than at the last rest shows that that was none, as when the board starts on a turntable.
         spins_less = sees_spin and now[_FIRST_RESIDUAL] < before[_FIRST_RESIDUAL] - (misfit >> 1)
         spun = self._spun_sums
-        for row in range(rows):
-            spun[row] = now[row]
+        copy_longs(now, spun, rows)
         add_coupling(tables, table + HEADER_WORDS, rows, block.last_omega, 0, self._omega_bits, spun, 0)
         unexplained_alpha = distance(spun, before, _ALPHA_ROWS) // self._alpha_per_residual
         unexplained = distance(spun, before, residuals)
@@ -126,7 +126,7 @@ class RestTracker:
         return 2 * distance(now, self._zero_sums, residuals) < distance(before, self._zero_sums, residuals)
 
     def _adopt(self, table: int) -> None:
-        self._offsets.take(table, self._steadiness.level_q8)
+        self._offsets.take(table, self._steadiness.level_q8, self._sums)
         self._creep_since_rest = 0
         self._allowance = self._floor
         self._drift = 8 * self._floor

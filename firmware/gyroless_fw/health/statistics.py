@@ -46,3 +46,18 @@ def measure(raw: ptr16, statistics: ptr32, samples: int, channels: int) -> objec
         statistics[HIGHEST + channel] = highest
         statistics[KINK + channel] = kink
         statistics[TURNS + channel] = turns
+
+
+@micropython.viper
+def measure_seam(raw: ptr16, statistics: ptr32, older_tail: ptr16, channels: int) -> object:
+    """Take in the two kinks between a block and the last two rows of the one before."""
+    for channel in range(channels):
+        slope = raw[channel] - older_tail[channel + channels]
+        kink = statistics[KINK + channel]
+        bend = raw[channel + channels] - raw[channel] - slope
+        if bend > kink or bend + kink < 0:
+            kink = bend if bend > 0 else 0 - bend
+        bend = older_tail[channel + channels] - older_tail[channel] - slope
+        if bend > kink or bend + kink < 0:
+            kink = bend if bend > 0 else 0 - bend
+        statistics[KINK + channel] = kink

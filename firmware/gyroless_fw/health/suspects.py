@@ -62,7 +62,8 @@ class Suspects:
             stuck &= ~jumped
         if guilty & ~stuck:
             self._ledger.condemn(guilty & ~stuck, wire.CAUSE_GAIN_OR_BIAS, self._treatment.jump_age)
-        self._frozen.condemn(stuck, wire.CAUSE_STUCK)
+        if stuck:
+            self._frozen.condemn(stuck, wire.CAUSE_STUCK)
 
     def _try_jumped(self, jumped: int, block: "Block") -> int:
         # No rigid motion makes a lone jump, and a large one spoils ω before it can be tried.

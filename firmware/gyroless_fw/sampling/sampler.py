@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from gyroless_fw.plan import Plan
     from gyroless_fw.sampling.grid import Grid
 
+# Timing an arrival is half a period of polling, so the sensors take turns, this many blocks apart.
+_TURN_BLOCKS = const(4)
+_LOCK_TURN_BLOCKS = const(2)
 # Turns that each sensor gets to have its clock timed before it is given up.
 _MAX_LOCK_ROUNDS = const(10)
 
@@ -55,7 +58,7 @@ class Sampler:
         fill_words(block.faults, history.block_samples, ledger.failed)
         block.clipped = block.detoured = 0
         block.is_bridged = block.inconsistent = False
-        if not self._collect(block):
+        if not self._collect(block, _TURN_BLOCKS):
             return None
         history.newest = block
         ledger.stale = ledger.stale or block
@@ -73,7 +76,7 @@ class Sampler:
                 track.restart()
                 return
 
-    def _collect(self, block: "Block") -> bool:
+    def _collect(self, block: "Block", turn_blocks: int) -> bool:
         grid = self._grid
         if grid.wait() > 2 * self._slack_us:
             return False
@@ -92,10 +95,8 @@ class Sampler:
                 self._failed |= track.channel_mask
             if align(ring, fit, track.taps, raw):
                 track.mark_clipped(block)
-        # Timing an arrival is half a period of polling, so it is done in every second block.
-        turn = number % (2 * self._track_count)
-        if not turn & 1:
-            track = self._tracks[turn >> 1]
+        if not number % turn_blocks:
+            track = self._tracks[number // turn_blocks % self._track_count]
             if not track.cause and (not track.shares_clock or track.fit[ARRIVALS_WANTED]):
                 track.time_arrival(grid)
         return True
@@ -104,13 +105,13 @@ class Sampler:
         for track in self._tracks:
             if track.cause and track.channel_mask & ~self._ledger.failed:
                 # A slipped clock may have been wrong since it was last timed, a round ago.
-                blocks = 2 * self._track_count + 1 if track.cause == wire.CAUSE_CLOCK else 1
+                blocks = _TURN_BLOCKS * self._track_count + 1 if track.cause == wire.CAUSE_CLOCK else 1
                 self._ledger.condemn(track.channel_mask, track.cause, blocks * self._history.block_samples)
 
     def _lock(self) -> bool:
         """Time arrivals until every clock is known. Return False if the loop fell behind first."""
-        for _ in range(_MAX_LOCK_ROUNDS * 2 * self._track_count):
-            if not self._collect(self._history.newest.newer):
+        for _ in range(_MAX_LOCK_ROUNDS * _LOCK_TURN_BLOCKS * self._track_count):
+            if not self._collect(self._history.newest.newer, _LOCK_TURN_BLOCKS):
                 return False
             wanted = 0
             for track in self._tracks:

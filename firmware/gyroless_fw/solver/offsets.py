@@ -7,7 +7,7 @@ which is all that α and ω need. What they have in common cannot be told from g
 from gyroless_fw.compat import TYPE_CHECKING, filled
 from gyroless_fw.history import MAX_CHANNELS, MOTION_ZERO, RAW_ZERO
 from gyroless_fw.solver.tables import HEADER_WORDS, RESIDUALS, weigh
-from gyroless_fw.words import fill_words
+from gyroless_fw.words import copy_longs, fill_words
 
 if TYPE_CHECKING:
     from array import array
@@ -42,16 +42,14 @@ class Offsets:
         fill_words(self.rest_q8, MAX_CHANNELS, RAW_ZERO << 8)
         fill_words(self.rest_motion, 6, MOTION_ZERO)
 
-    def take(self, table: int, rest_q8: "array[int]") -> None:
-        """Adopt new readings at rest, leaving q as it is."""
+    def take(self, table: int, rest_q8: "array[int]", their_sums: "array[int]") -> None:
+        """Adopt new readings at rest and what a table makes of them, leaving q as it is."""
         sums = self.sums(table)
         x = self.rest_motion[3] - sums[3]
         y = self.rest_motion[4] - sums[4]
         z = self.rest_motion[5] - sums[5]
-        for channel in range(MAX_CHANNELS):
-            self.rest_q8[channel] = rest_q8[channel]
-        self._sums_table = -1
-        self.sums(table)
+        copy_longs(rest_q8, self.rest_q8, MAX_CHANNELS)
+        copy_longs(their_sums, sums, MAX_ROWS)
         self.rest_motion[3] = _limit(x + sums[3])
         self.rest_motion[4] = _limit(y + sums[4])
         self.rest_motion[5] = _limit(z + sums[5])

@@ -1,4 +1,4 @@
-"""The twin of health.statistics. Three passes, because one would need more registers than there are."""
+"""The twins of health.statistics. `measure` makes three passes, for want of registers."""
 
 from gyroless_fw.compat import const, micropython
 
@@ -112,5 +112,52 @@ def measure(r0, r1, r2, r3):
     add(r0, 2)
     pop({r2, r4})
     sub(r4, 1)
+    bne(CHANNEL)
+    mov(r0, 0)
+
+
+@micropython.asm_thumb
+def measure_seam(r0, r1, r2, r3):
+    # r0 raw, r1 the kinks, r2 the older rows, r3 a row's bytes, r12 the end of the first row
+    add(r1, _KINK)
+    lsl(r3, r3, 1)
+    add(r4, r0, r3)
+    mov(r12, r4)
+
+    label(CHANNEL)
+    # r4 and r5 the readings on either side of the seam, r6 a kink, r7 the largest
+    add(r4, r2, r3)
+    ldrh(r4, [r4, 0])
+    ldrh(r5, [r0, 0])
+    ldr(r7, [r1, 0])
+    ldrh(r6, [r2, 0])
+    add(r6, r6, r5)
+    sub(r6, r6, r4)
+    sub(r6, r6, r4)
+    bpl(FIRST_UPWARD)
+    neg(r6, r6)
+    label(FIRST_UPWARD)
+    cmp(r6, r7)
+    ble(FIRST_GENTLER)
+    mov(r7, r6)
+    label(FIRST_GENTLER)
+    add(r6, r0, r3)
+    ldrh(r6, [r6, 0])
+    add(r6, r6, r4)
+    sub(r6, r6, r5)
+    sub(r6, r6, r5)
+    bpl(SECOND_UPWARD)
+    neg(r6, r6)
+    label(SECOND_UPWARD)
+    cmp(r6, r7)
+    ble(SECOND_GENTLER)
+    mov(r7, r6)
+    label(SECOND_GENTLER)
+    str(r7, [r1, 0])
+    add(r0, 2)
+    add(r1, 4)
+    add(r2, 2)
+    mov(r4, r12)
+    cmp(r0, r4)
     bne(CHANNEL)
     mov(r0, 0)

@@ -38,6 +38,9 @@ def _measure(output, raw, samples, channels):
     statistics = filled("I", 60)
     inner_loops.measure(raw, statistics, samples, channels)
     output.write(statistics)
+    inner_loops.measure(memoryview(raw)[300:], statistics, 4, channels)
+    inner_loops.measure_seam(raw, statistics, memoryview(raw)[100:], channels)
+    output.write(statistics)
     others = array("I", (raw[at] << at + 1 for at in range(12)))
     output.write(array("I", (inner_loops.distance(statistics, others, mask) for mask in (0, 5, 0xFFF))))
 

@@ -6,8 +6,9 @@ The file starts with the readings at rest. Each block is its samples' faults, th
 from gyroless_fw.compat import filled
 from gyroless_fw.history import MAX_CHANNELS, History
 from gyroless_fw.plan import Plan
-from gyroless_fw.solver.offsets import Offsets
+from gyroless_fw.solver.offsets import MAX_ROWS, Offsets
 from gyroless_fw.solver.solver import Solver
+from gyroless_fw.solver.tables import HEADER_WORDS, weigh
 
 
 def main(output):
@@ -18,7 +19,9 @@ def main(output):
     with open("blocks.bin", "rb") as file:
         rest_q8 = filled("I", MAX_CHANNELS)
         file.readinto(rest_q8)
-        offsets.take(0, rest_q8)
+        sums = filled("I", MAX_ROWS)
+        weigh(plan.tables, HEADER_WORDS, rest_q8, 6, sums)
+        offsets.take(0, rest_q8, sums)
         while file.readinto(block.faults):
             file.readinto(block.raw)
             solver.solve(block)
