@@ -203,3 +203,12 @@ def test_a_quiet_sensor_on_a_coarse_converter_is_healthy():
     readings = board.geometry.readings_m_s2(2 * np.pi * np.cos(phases), np.sin(phases), 5 * np.sin(phases))
     readings = np.rint(readings + np.random.default_rng(0).normal(0, 0.3, readings.shape))
     assert not replay(ChannelRecording(time_s, board.channel_names, readings), board).events
+
+
+@pytest.mark.parametrize("noise_m_s2", [0.3, 3])
+def test_the_lead_in_to_a_noisy_recording_raises_no_alarm(noise_m_s2):
+    board = nine_array()
+    exact = board.geometry.readings_m_s2(_IMPACT.alpha_rad_s2, _IMPACT.omega_rad_s, _IMPACT.accel_m_s2)
+    for seed in range(5):
+        readings = exact + np.random.default_rng(seed).normal(0, noise_m_s2, exact.shape)
+        assert not replay(ChannelRecording(_IMPACT.time_s, board.channel_names, readings), board).events

@@ -4,7 +4,6 @@ On a rigid body each channel is a modest sum of the others, so no motion can sha
 A block is judged when the next has come, so that a glitch on its edge is seen whole.
 """
 
-
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr32
 from gyroless_fw.history import MAX_CHANNELS
 

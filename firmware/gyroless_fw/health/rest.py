@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 _ALPHA_ROWS = const(0b111)
 _FIRST_RESIDUAL = const(6)
+# These keep the sums among the small integers, which need no heap.
 _MOST_DRIFT = const(1 << 28)
+_MOST_ALPHA = const(1 << 24)
 
 
 class RestTracker:
@@ -104,7 +106,7 @@ class RestTracker:
         spun = self._spun_sums
         copy_longs(now, spun, rows)
         add_coupling(tables, table + HEADER_WORDS, rows, block.last_omega, 0, self._omega_bits, spun, 0)
-        unexplained_alpha = distance(spun, before, _ALPHA_ROWS) // self._alpha_per_residual
+        unexplained_alpha = min(distance(spun, before, _ALPHA_ROWS) // self._alpha_per_residual, _MOST_ALPHA)
         unexplained = distance(spun, before, residuals)
         segments = self._steadiness.segments
         self._drift += 2 * unexplained_alpha * (segments if segments == REST_SEGMENTS else 1)

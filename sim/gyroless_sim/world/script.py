@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
+from scipy.signal import savgol_filter
 
 from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
 from gyroless_sim.world.motions import Kinematics
@@ -13,6 +14,7 @@ _LEAD_S = 0.06
 _LEAD_ALPHA_RAD_S2 = 500.0
 _BLEND_S = 0.015
 _MIN_BLEND_SAMPLES = 4
+_SMOOTH_SAMPLES = 11
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,32 @@ def write_script(body: Kinematics, excess_m_s2: Floats | None, step_s: float, re
         np.vstack([lead_in.accel_m_s2, body.accel_m_s2, back.accel_m_s2[::-1]]),
     )
     if excess_m_s2 is not None:
-        excess_m_s2 = np.vstack([fade_in * excess_m_s2[0], excess_m_s2, fade_out[::-1] * excess_m_s2[-1]])
+        # A recording's noise starts early, on all channels at once. One sample's noise, held or faded in,
+        # would look like a bent body, and noise on only some channels like frozen ones.
+        fades = fade_in, fade_out
+        excess_m_s2 = _mirrored(excess_m_s2, fades)
+        inside = np.pad(np.ones((len(body.alpha_rad_s2), 1)), ((len(fade_in), len(fade_out)), (0, 0)))
+        alpha_noise, accel_noise = (
+            (1 - inside) * _mirrored(_noise(each), fades) for each in (body.alpha_rad_s2, body.accel_m_s2)
+        )
+        whole = Kinematics(
+            whole.alpha_rad_s2 + alpha_noise, whole.omega_rad_s, whole.accel_m_s2 + accel_noise
+        )
     return Script(whole, excess_m_s2, step_s, len(fade_in), len(fade_in) + len(body.alpha_rad_s2) - 1)
+
+
+def _mirrored(values: Floats, fades: tuple[Floats, Floats]) -> Floats:
+    """Reflected into the nearer half of the fade on each side, and zero beyond."""
+    before, after = (int(np.count_nonzero(fade > 0.5)) for fade in fades)
+    mirrored = np.pad(values, ((before, after), (0, 0)), mode="reflect")
+    return np.pad(mirrored, ((len(fades[0]) - before, len(fades[1]) - after), (0, 0)))
+
+
+def _noise(values: Floats) -> Floats:
+    """What a local cubic does not follow."""
+    if len(values) < _SMOOTH_SAMPLES:
+        return np.zeros_like(values)
+    return np.asarray(values - savgol_filter(values, _SMOOTH_SAMPLES, 3, axis=0), dtype=np.float64)
 
 
 def _lead(
