@@ -212,3 +212,16 @@ def test_the_lead_in_to_a_noisy_recording_raises_no_alarm(noise_m_s2):
     for seed in range(5):
         readings = exact + np.random.default_rng(seed).normal(0, noise_m_s2, exact.shape)
         assert not replay(ChannelRecording(_IMPACT.time_s, board.channel_names, readings), board).events
+
+
+@pytest.mark.parametrize(("seed", "fault"), [(12, "2Z:stuck@0.1025"), (105, "3X:dead@0.1006")])
+def test_a_channel_that_freezes_in_a_steep_blow_is_found_in_time(seed, fault):
+    result = _helmet(random_impact(seed, "helmet-adxl375"), fault, seed=seed)
+    assert story(result) == [("stuck", fault[:2])]
+    assert result.trusted.all()
+
+
+@pytest.mark.parametrize(("seed", "fault"), [(37, "3:bias=1.24@0.1031"), (186, "1:bias=2.4@0.1031")])
+def test_a_small_bias_that_has_spoilt_omega_is_blamed_on_no_other_chip(seed, fault):
+    result = _helmet(random_impact(seed, "helmet-adxl375"), fault, seed=seed)
+    assert {name[0] for name in condemned(result)} <= {fault[0]}

@@ -27,18 +27,20 @@ class Blame:
 
     def try_block(self, block: "Block") -> None:
         """Name the culprit of an inconsistent block, if only one will do."""
-        self._misfit.of_block(block, None)
         misfit = block.statistics[MISFIT]
+        # It began in the last block that had little of the misfit.
+        onset = block.older
+        last_sent = self._history.last_sent
+        while 3 * onset.statistics[MISFIT] > misfit:
+            # An older fault has had time to spoil ω, and the residuals may point at anyone.
+            if onset is last_sent:
+                return
+            onset = onset.older
+        self._misfit.of_block(block, None)
         guilty = self._find_culprit(misfit, block.statistics[LIMIT])
         if guilty:
-            # It began in the last block that had little of the misfit, if that is not sent yet.
-            onset = block.older
-            last_sent = self._history.last_sent
-            while onset is not last_sent and 3 * onset.statistics[MISFIT] > misfit:
-                onset = onset.older
-            if onset is last_sent and 3 * onset.statistics[MISFIT] <= misfit:
-                onset = onset.newer
-            self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, self._ledger.age_samples(onset, 0))
+            age_samples = self._ledger.age_samples(onset.newer if onset is last_sent else onset, 0)
+            self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, age_samples)
 
     def try_at_rest(self, block: "Block", level_q8: "array[int]", limit: int) -> None:
         """The same for steady readings, taken to be rest. No spin looks like a fault in one sensor."""

@@ -1,8 +1,8 @@
 """Finds channels whose value has stopped changing.
 
 A noisy part never repeats itself for long, but a quiet one on a coarse converter does. So a run condemns
-a channel by itself only if the channel used to jitter, with few repeats, and most others still do. Otherwise
-the channel is a suspect, which health.suspects then convicts or not.
+a channel by itself only if it jittered at rest, or did so lately while most others still do. Otherwise the
+channel is a suspect, which health.suspects then convicts or not.
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr16, ptr32
@@ -31,6 +31,8 @@ _SUSPECT_SAMPLES = const(38)
 _STUCK_SAMPLES = const(39)
 _JITTER_TURNS = const(40)
 _TOO_MANY_REPEATS = const(41)
+# And the channels that jittered in most blocks of the last rest.
+_NOISY = const(42)
 _LONGEST_RUN = const(1 << 28)
 
 
@@ -48,6 +50,7 @@ class FrozenCheck:
         for name in ("suspect_samples", "stuck_samples", "jitter_turns"):
             self.runs.append(limits[name])
         self.runs.append(limits["jitter_repeats"] + 1 << 8)
+        self.runs.append(0)
         self.suspects = 0
         # The suspects whose run will condemn them by itself, if it lasts.
         self.doomed = 0
@@ -83,6 +86,7 @@ class FrozenCheck:
 
     def note_rest(self) -> None:
         self._rested = self._at_rest = True
+        _note_noisy(self.runs)
 
     def _judge(self, block: "Block") -> None:
         clipped = block.faults[-1] >> 12 & self.suspects
@@ -107,18 +111,34 @@ class FrozenCheck:
 
 
 @micropython.viper
+def _note_noisy(state: ptr32) -> object:
+    noisy = 0
+    for channel in range(state[_CHANNELS]):
+        history = state[_JITTERED + channel]
+        blocks = 0
+        while history:
+            history &= history - 1
+            blocks += 1
+        if blocks > 4:
+            noisy |= 1 << channel
+    state[_NOISY] = noisy
+
+
+@micropython.viper
 def _find_stuck(state: ptr32, statistics: ptr32, failed: int, at_rest: int) -> int:
     """The channels whose run alone condemns them in bits 0-11, and those where it would in bits 12-23."""
-    stuck = 0
-    majority = 0
+    long_runs = lately = majority = 0
     for channel in range(state[_CHANNELS]):
         if not failed >> channel & 1:
             turns = statistics[_TURNS + channel]
             majority += 1 if turns < state[_TOO_MANY_REPEATS] and turns & 255 >= state[_JITTER_TURNS] else -1
+            if state[channel] >= state[_STUCK_SAMPLES]:
+                long_runs |= 1 << channel
             # At rest only noise moves the others, so a channel that never jittered has failed too.
             if at_rest or state[_JITTERED + channel] & 0b111:
-                stuck |= (0x1001 if state[channel] >= state[_STUCK_SAMPLES] else 0x1000) << channel
-    return stuck if majority > 0 else 0
+                lately |= 1 << channel
+    doomed = state[_NOISY] | (lately if majority > 0 else 0)
+    return doomed & long_runs | doomed << 12
 
 
 @micropython.viper

@@ -7,16 +7,20 @@ import numpy as np
 from gyroless.health.findings import Findings
 from gyroless.health.limits import Limits
 from gyroless.health.rigidity import Rigidity
+from gyroless_fw.history import LOOK_BEHIND_BLOCKS
 from gyroless_fw.link import wire
 
 
 def try_block(block: int, findings: Findings, rigidity: Rigidity, limits: Limits) -> bool:
     """Add the culprit of an inconsistent block to the findings, and return whether only one will do."""
     board, misfits = limits.board, rigidity.misfit_m_s2
-    sensor = _single_out(block, map(board.channels_of, range(len(board.file.sensor))), rigidity)
-    guilty = _single_out(block, ([channel] for channel in sensor), rigidity) or sensor
     # It began in the last block that had little of the misfit.
     onset = int(np.flatnonzero(3 * misfits[:block] <= misfits[block]).max(initial=0))
+    # An older fault has had time to spoil ω, and the residuals may point at anyone.
+    if block - onset > LOOK_BEHIND_BLOCKS:
+        return False
+    sensor = _single_out(block, map(board.channels_of, range(len(board.file.sensor))), rigidity)
+    guilty = _single_out(block, ([channel] for channel in sensor), rigidity) or sensor
     count = limits.block_samples
     for channel in guilty:
         findings.condemn(channel, onset * count, (block + 1) * count, wire.CAUSE_GAIN_OR_BIAS)
