@@ -38,11 +38,12 @@ class App:
                 self._bridge_gap()
                 continue
             self._pipeline.take(block)
-            if block.number % _DESCRIPTION_EVERY_BLOCKS == 0:
+            turn = block.number % _STATUS_EVERY_BLOCKS
+            if turn % _DESCRIPTION_EVERY_BLOCKS == 0:
                 self._writer.send_description_chunk()
-            elif block.number % _STATUS_EVERY_BLOCKS == 1:
+            elif turn == 1:
                 self._writer.send_status(self._grid, self._ledger.causes, self._pipeline.offsets.rest_q8)
-            elif block.number % _STATUS_EVERY_BLOCKS == 3 and self._ledger.retry:
+            elif turn == 3 and self._ledger.retry:
                 self._sampler.retry()
 
     def _bridge_gap(self) -> None:

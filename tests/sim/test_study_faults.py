@@ -171,7 +171,9 @@ def test_a_campaign_in_two_processes_names_plain_faults_and_a_row_can_be_repeate
     board = nine_array()
     study = study_faults(tmp_path, runs=8, seed=2, board=board, jobs=2)
     assert (study.total.runs, study.no_fault.runs, study.no_fault.unnoticed) == (8, 2, 2)
-    assert (study.by_kind["stuck"].named, study.by_kind["dead"].named) == (2, 1)
+    assert (study.by_kind["stuck"].runs, study.by_kind["dead"].named) == (2, 1)
+    # One holds a quiet channel 0.3 g off, which is below the floor. The other takes the origin, and so trust.
+    assert {run.verdict for run in study.runs if run.kind == "stuck" and run.effect_g > 1} == {"withdrawn"}
     assert study.by_kind["dead"].worst_detect_s < 0.01
     with study.table_path.open(encoding="utf-8") as file:
         (row,) = (row for row in csv.DictReader(file) if row["kind"] == "dead")

@@ -12,17 +12,20 @@ from gyroless.plan.build import Plan, build_plan
 from gyroless.resources import shipped_path
 
 _ARCHITECTURES = {"rp2040": "armv6m"}
-# These run for every block. Machine code is quicker but larger, and never serves USB or Ctrl-C,
+# These run for every block, or in the busiest ones. Machine code is quicker but larger, and never serves USB or Ctrl-C,
 # so the main loop stays bytecode.
 _NATIVE_MODULES = {
     "drivers/adxl375.py",
     "health/erratic.py",
     "health/frozen.py",
+    "health/ledger.py",
+    "health/rest.py",
     "health/rigidity.py",
     "health/steadiness.py",
     "health/trust.py",
     "link/writer.py",
     "pipeline.py",
+    "sampling/grid.py",
     "sampling/sampler.py",
     "sampling/track.py",
     "solver/fixed_kernel.py",
