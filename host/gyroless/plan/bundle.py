@@ -12,8 +12,8 @@ from gyroless.plan.build import Plan, build_plan
 from gyroless.resources import shipped_path
 
 _ARCHITECTURES = {"rp2040": "armv6m"}
-# These run for every block, or in the busiest ones. Machine code is quicker but larger, and never serves USB or Ctrl-C,
-# so the main loop stays bytecode.
+# These run for every block, or in the busiest ones. Machine code is quicker but larger, and never serves
+# USB or Ctrl-C, so the main loop stays bytecode.
 _NATIVE_MODULES = {
     "drivers/adxl375.py",
     "health/erratic.py",
