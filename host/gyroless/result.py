@@ -15,6 +15,7 @@ from gyroless.signals import Floats
 Texts = NDArray[np.object_]
 
 _COLUMNS = ("time_s", "alpha_rad_s2", "omega_rad_s", "accel_m_s2", "subsystem", "reason")
+_BOUNDS = ("alpha_bound_rad_s2", "omega_bound_rad_s", "accel_bound_m_s2")
 _TRAJECTORY = ("attitude", "velocity_m_s", "position_m")
 
 
@@ -42,6 +43,10 @@ class Result:
     frame: Literal["body", "lab"] = "body"
     # From `solve` only.
     board_name: str = ""
+    # The radius that holds each sample's error 95 % of the time. None only in a result made without them.
+    alpha_bound_rad_s2: Floats | None = None
+    omega_bound_rad_s: Floats | None = None
+    accel_bound_m_s2: Floats | None = None
 
     @property
     def trusted(self) -> NDArray[np.bool_]:
@@ -62,7 +67,7 @@ class Result:
     def between(self, start_s: float, end_s: float) -> "Result":
         """The rows and events from `start_s` up to but not including `end_s`."""
         rows = slice(*np.searchsorted(self.time_s, [start_s, end_s]))
-        columns = {name: getattr(self, name) for name in (*_COLUMNS, "orientation", *_TRAJECTORY)}
+        columns = {name: getattr(self, name) for name in (*_COLUMNS, "orientation", *_TRAJECTORY, *_BOUNDS)}
         return replace(
             self,
             **{name: column[rows] for name, column in columns.items() if column is not None},
@@ -90,6 +95,7 @@ def join_results(parts: Iterable[Result]) -> Result:
     """Put consecutive parts of a stream end to end."""
     listed = list(parts)
     columns = _COLUMNS + _TRAJECTORY * all(part.attitude is not None for part in listed)
+    columns += _BOUNDS * all(part.alpha_bound_rad_s2 is not None for part in listed)
     joined: dict[str, Any] = {
         name: np.concatenate([getattr(part, name) for part in listed]) for name in columns
     }

@@ -9,7 +9,7 @@ import numpy as np
 from gyroless.board.calibration import Calibration
 from gyroless.board.chips import Chip
 from gyroless.board.devices import Device, list_devices
-from gyroless.board.schema import BoardFile
+from gyroless.board.schema import BoardFile, BodyKind
 from gyroless.errors import GyrolessError
 from gyroless.signals import Floats
 from gyroless.solver.geometry import Geometry
@@ -50,6 +50,11 @@ class Board:
     @property
     def sensor_names(self) -> tuple[str, ...]:
         return tuple(sensor.name or str(index) for index, sensor in enumerate(self.file.sensor))
+
+    @property
+    def body(self) -> BodyKind:
+        """Whose habits the estimate of ω may count on. None are assumed of a file that does not say."""
+        return self.file.body or "free"
 
     @property
     def is_ideal(self) -> bool:

@@ -11,6 +11,9 @@ from gyroless.signals import STANDARD_GRAVITY_M_S2
 
 FULL_SCALE_COUNTS = 32768
 IDEAL_RANGE_G = 200.0
+# For each unit of a chip's tolerance. With 3 % of gain, these are 0.83 % across axes and 0.5 mm.
+CROSS_AXIS_PER_TOLERANCE = 0.25 / 0.9
+POSITION_M_PER_TOLERANCE = 0.0005 / 0.03
 
 # Low-pass filters, as the denominators of their transfer functions with the corner at 1 rad/s.
 _ONE_POLE = (1.0, 1.0)
@@ -41,11 +44,13 @@ class Chip:
     noise_g_per_root_hz: float = 0.0
     # RMS noise that does not depend on the rate.
     fixed_noise_g: float = 0.0
-    # The standard deviation of typical parts' gain, as a share. Their cross-axis error is a quarter of it.
+    # The standard deviation of typical parts' gain, as a share.
     tolerance: float = 0.0
     # The standard deviation of typical parts' offset, and the most that a sound part has.
     offset_g: float = 0.0
     largest_offset_g: float = 0.0
+    # The standard deviation of how far their offset moves with each degree.
+    offset_g_per_c: float = 0.0
     poles: tuple[float, ...] = (1.0,)
     # None for half the rate.
     corner_hz: float | None = None
@@ -106,6 +111,7 @@ _ADXL375 = Chip(
     tolerance=0.03,
     offset_g=0.4,
     largest_offset_g=6.0,
+    offset_g_per_c=0.01,
     # The datasheet gives a bandwidth of half the rate and no phase, so this is assumed.
     poles=_TWO_BUTTERWORTH_POLES,
     rates_hz=(400, 800, 1600, 3200),
@@ -133,6 +139,8 @@ CHIPS = {
         noise_g_per_root_hz=0.0006,
         offset_g=0.08,
         largest_offset_g=0.25,
+        # Assumed.
+        offset_g_per_c=0.001,
         self_test_g={0: (0.2, 4.5), 1: (-4.5, -0.2), 2: (0.3, 5.8)},
     ),
     "adxl372": Chip(
@@ -145,6 +153,7 @@ CHIPS = {
         tolerance=0.03,
         offset_g=1.0,
         largest_offset_g=7.0,
+        offset_g_per_c=0.05,
         # The datasheet gives four poles, and their kind is assumed.
         poles=_FOUR_BUTTERWORTH_POLES,
         rates_hz=(400, 800, 1600, 3200, 6400),
@@ -170,6 +179,7 @@ CHIPS = {
         tolerance=0.02,
         offset_g=0.5,
         largest_offset_g=4.0,
+        offset_g_per_c=0.01,
         poles=_FOUR_BESSEL_POLES,
         corner_hz=1000,
         rates_hz=(3200, 4000, 5000, 6400),
@@ -188,6 +198,8 @@ CHIPS = {
         tolerance=0.02,
         offset_g=1.0,
         largest_offset_g=8.0,
+        # Assumed.
+        offset_g_per_c=0.03,
         poles=_ONE_POLE,
         rates_hz=(1000, 2000, 3200, 4000, 5000, 6400, 8000, 10_000),
         lag_periods=1,

@@ -10,6 +10,7 @@ Positive = Annotated[float, Strict(), Field(gt=0, le=1e6)]
 Millivolts = Annotated[float, Strict(), Field(ge=1e-3, le=1e6)]
 Vector = Annotated[list[Number], Field(min_length=3, max_length=3)]
 Pin = Annotated[int, Strict(), Field(ge=0, lt=1 << 16)]
+BodyKind = Literal["head", "vehicle", "free"]
 
 # What common USB-serial adapters can receive, the likeliest first. `log` tries them in turn.
 LINK_BAUDS = (921_600, 2_000_000, 3_000_000, 1_500_000, 1_000_000, 460_800, 230_400, 115_200)
@@ -82,6 +83,7 @@ class Sensor(Table):
 class BoardFile(Table):
     format: Literal[1] = 1
     name: Annotated[str, Field(max_length=200)] | None = None
+    body: BodyKind | None = None
     processor: Literal["rp2040", "esp32", "esp32s3"] | None = None
     rate_hz: Positive | None = None
     kernel: Literal["fixed", "float"] = "fixed"

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gyroless.board.board import Board
+from gyroless.board.chips import CROSS_AXIS_PER_TOLERANCE, POSITION_M_PER_TOLERANCE
 from gyroless.plan.hardware import sample_clock_hz
 from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
 from gyroless.solver.geometry import Geometry
 
-# For each unit of a chip's tolerance. With 3 % of gain, these are 0.83 % across axes and 0.5 mm.
-_CROSS_AXIS_SHARE = 0.25 / 0.9
-_POSITION_M = 0.0005 / 0.03
 # Makers reject parts beyond this many deviations of gain.
 _GAIN_LIMIT = 10 / 3
 
@@ -48,10 +46,10 @@ def draw_parts(board: Board, seed: int, tolerances: bool) -> Parts:
         shifts = random.normal(0, 1, (devices, 3)).repeat(
             [len(each.columns) for each in board.devices], axis=0
         )
-        tilts_rad = random.normal(0, _CROSS_AXIS_SHARE * tolerance, (channels, 3))
+        tilts_rad = random.normal(0, CROSS_AXIS_PER_TOLERANCE * tolerance, (channels, 3))
         gains = 1 + tolerance * random.normal(0, 1, (channels, 1)).clip(-_GAIN_LIMIT, _GAIN_LIMIT)
         geometry = Geometry(
-            geometry.positions_m + shifts * tolerance * _POSITION_M,
+            geometry.positions_m + shifts * tolerance * POSITION_M_PER_TOLERANCE,
             (geometry.directions + np.cross(tilts_rad, geometry.directions)) * gains,
         )
     return Parts(clock_ratios, phases, floating_bytes, offsets_m_s2, geometry, np.zeros(devices))

@@ -1,0 +1,76 @@
+"""How far off a board's channels may be. The board's filter, the host's and every ± start from this."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gyroless.board.board import Board
+from gyroless.board.chips import CROSS_AXIS_PER_TOLERANCE, POSITION_M_PER_TOLERANCE
+from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
+
+# How far the sensors' temperature is from the calibration's, and how fast it wanders, in °C per √s.
+_WARMTH_C = 5.0
+_WARMING_C_PER_ROOT_S = 0.05
+# What no calibration holds for long, as a tolerance: a gain follows temperature, and is not quite linear.
+_LEAST_TOLERANCE = 0.0005
+# Of a sample's period: how well the firmware times a chip's own clock.
+_TIMING_PERIODS = 0.03
+
+
+@dataclass(frozen=True)
+class SensorErrors:
+    """Standard deviations, one for each channel."""
+
+    # Of one of the chip's own samples, with its rounding. Alignment smooths it, but leaves a mean's as it is.
+    noise_m_s2: Floats
+    # From `Board.offsets_m_s2`. Zero for an ideal sensor, of whose offset the board file says nothing.
+    offset_m_s2: Floats
+    # How far an offset wanders in a second. It grows with the square root of time.
+    offset_walk_m_s2: Floats
+    # As a share.
+    gain: Floats
+    # About each axis across the channel, and along each axis.
+    tilt_rad: Floats
+    position_m: Floats
+    timing_s: Floats
+
+
+def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
+    """The parts' tolerance as sold, or the deviations of the board's calibration."""
+    chips = [channel.chip for channel in board.channels]
+    per_c_g = np.array([chip.offset_g_per_c for chip in chips])
+    tolerance = np.array([chip.tolerance for chip in chips])
+    offset_g = np.array([chip.offset_g for chip in chips])
+    gain, tilt_rad, position_m = _spread(tolerance)
+    if board.calibration:
+        rows = [board.calibration.channel[name] for name in board.channel_names]
+
+        def known(key: str, deviations: list[float], least: Floats, as_sold: Floats) -> Floats:
+            is_nominal = [key in row.nominal for row in rows]
+            return np.where(is_nominal, as_sold, np.hypot(deviations, least))
+
+        least_gain, least_rad, least_m = _spread(np.full(len(chips), _LEAST_TOLERANCE))
+        offset_g = known("offset", [row.offset_sd_g for row in rows], _WARMTH_C * per_c_g, offset_g)
+        gain = known("gain", [row.gain_sd for row in rows], least_gain, gain)
+        tilt_rad = known(
+            "direction", [math.radians(row.direction_sd_deg) for row in rows], least_rad, tilt_rad
+        )
+        each_m = [math.hypot(*row.position_sd_mm) / math.sqrt(3) / 1000 for row in rows]
+        position_m = known("position", each_m, least_m, position_m)
+    step_g = np.array([chip.count_g * chip.step_counts for chip in chips])
+    noise_g = np.hypot([chip.noise_g(rate_hz) for chip in chips], step_g / math.sqrt(12))
+    return SensorErrors(
+        noise_m_s2=noise_g * STANDARD_GRAVITY_M_S2,
+        offset_m_s2=offset_g * STANDARD_GRAVITY_M_S2,
+        offset_walk_m_s2=per_c_g * _WARMING_C_PER_ROOT_S * STANDARD_GRAVITY_M_S2,
+        gain=gain,
+        tilt_rad=tilt_rad,
+        position_m=position_m,
+        timing_s=np.array([_TIMING_PERIODS * bool(chip.oscillator_hz) / rate_hz for chip in chips]),
+    )
+
+
+def _spread(tolerance: Floats) -> tuple[Floats, Floats, Floats]:
+    """The gain, tilt and position that go with a tolerance."""
+    return tolerance, CROSS_AXIS_PER_TOLERANCE * tolerance, POSITION_M_PER_TOLERANCE * tolerance
