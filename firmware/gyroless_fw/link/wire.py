@@ -17,6 +17,11 @@ KIND_STATUS = 4
 
 # Before the rows: block number (two words), samples and channels, and a shift for each of three vectors.
 SAMPLES_HEAD_WORDS = 6
+# After them: the RMS error of ω, that of a channel's offset, and the size of the residuals in counts.
+SAMPLES_TAIL_WORDS = 3
+# The steps of those two errors, in a rad/s and in a count.
+OMEGA_ERROR_STEPS = 1024
+OFFSET_ERROR_STEPS = 16
 DESCRIPTION_CHUNK_WORDS = 48
 # Three counters of two words before the channels, and how the board started after them.
 STATUS_FIXED_WORDS = 7

@@ -14,6 +14,7 @@ _QUOTED_CHARACTERS = 100
 _TABLES: dict[str, type[Table]] = {"sensor": Sensor, "bus": SpiBus, "link": Link}
 _EXAMPLES = {
     "name": 'text in quotes, as in name = "left"',
+    "body": 'body = "head", "vehicle" or "free"',
     "processor": 'processor = "rp2040", "esp32" or "esp32s3"',
     "rate_hz": "a number, as in rate_hz = 3200",
     "kernel": 'kernel = "fixed" or kernel = "float"',

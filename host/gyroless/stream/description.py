@@ -37,6 +37,8 @@ class Description(BaseModel):
     omega_unit_rad_s: _Scale
     # The keys of the calibration file that is folded into the plan.
     calibration: dict[str, Any] | None = None
+    # How many words end a frame of samples. Firmware that did not estimate its own error sent none.
+    tail_words: Annotated[int, Field(ge=0, lt=256)] = 0
 
     @model_validator(mode="after")
     def _check_channels(self) -> Self:
@@ -47,7 +49,9 @@ class Description(BaseModel):
     @property
     def samples_bytes(self) -> int:
         """The payload of a frame of samples: for each a status, three vectors and the readings."""
-        return 2 * (wire.SAMPLES_HEAD_WORDS + self.block_samples * (10 + len(self.channels)))
+        return 2 * (
+            wire.SAMPLES_HEAD_WORDS + self.block_samples * (10 + len(self.channels)) + self.tail_words
+        )
 
     @property
     def plan_id(self) -> int:
@@ -62,7 +66,9 @@ class Description(BaseModel):
         return tuple(name for bit, name in enumerate(self.channels) if channel_mask >> bit & 1)
 
     def _json(self) -> bytes:
-        return self.model_dump_json(exclude=None if self.calibration else {"calibration"}).encode()
+        # Without the keys that are not in use, an earlier release's description keeps its identifier.
+        unused = {key for key in ("calibration", "tail_words") if not getattr(self, key)}
+        return self.model_dump_json(exclude=unused).encode()
 
 
 class DescriptionAssembler:

@@ -66,6 +66,7 @@ class InputAxis(BaseModel):
             motion=_interpolate(samples, samples.motion, within),
             readings_m_s2=_interpolate(samples, samples.readings_m_s2, within),
             events=tuple(event for event in events if event.time_s <= time_s[-1]),
+            bounds=None if samples.bounds is None else _join_by_lines(samples, samples.bounds, within),
         )
 
     def offset_s(self, description: Description) -> float:
@@ -85,13 +86,17 @@ class InputAxis(BaseModel):
         return time_s.astype(np.float64)
 
 
+def _join_by_lines(samples: Samples, values: Floats, position: Floats) -> Floats:
+    return np.column_stack([np.interp(position, samples.index, column) for column in values.T])
+
+
 def _interpolate(samples: Samples, values: Floats, position: Floats) -> Floats:
     """A spline rings, so none spans a gap or a change of trust. Those are crossed by a straight line."""
     # Slow to import, and only replays need it.
     from scipy.interpolate import CubicSpline
 
     index = samples.index.astype(float)
-    found = np.column_stack([np.interp(position, index, column) for column in values.T])
+    found = _join_by_lines(samples, values, position)
     is_trusted = samples.status >> wire.REASON_SHIFT == 0
     breaks = np.flatnonzero((np.diff(index) != 1) | np.diff(is_trusted)) + 1
     for first, end in itertools.pairwise([0, *breaks, len(index)]):

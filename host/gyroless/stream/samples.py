@@ -10,6 +10,7 @@ from gyroless.codes import reason_name
 from gyroless.events import Event
 from gyroless.result import Result, Texts, subsystem_label
 from gyroless.signals import Floats
+from gyroless.stream.bounds import stream_bounds
 from gyroless.stream.description import Description
 from gyroless.stream.frames import Frame
 from gyroless.stream.timeline import Doubt, Placed, Report, Timeline
@@ -37,6 +38,8 @@ class Samples:
     doubts: tuple[Doubt, ...] = ()
     # The board's statuses that came with them.
     reports: tuple[Report, ...] = ()
+    # Of α, ω and the acceleration. None if the stream's board is not a valid one.
+    bounds: Floats | None = None
 
     def between(self, start_s: float, end_s: float) -> "Samples":
         """The rows and events from `start_s` up to `end_s`, copied so that the others can be freed."""
@@ -44,6 +47,7 @@ class Samples:
         return replace(
             self,
             **{name: getattr(self, name)[rows].copy() for name in _COLUMNS},
+            bounds=None if self.bounds is None else self.bounds[rows].copy(),
             events=tuple(event for event in self.events if start_s <= event.time_s < end_s),
         )
 
@@ -63,7 +67,11 @@ class Samples:
         subsystem: Texts = np.array(labels, dtype=object)[where]
         reason: Texts = np.array(reasons, dtype=object)[where]
         alpha, accel, omega = np.hsplit(self.motion, 3)
-        return Result(self.time_s, alpha, omega, accel, subsystem, reason, self.events)
+        result = Result(self.time_s, alpha, omega, accel, subsystem, reason, self.events)
+        if self.bounds is None:
+            return result
+        alpha, omega, accel = self.bounds.T
+        return replace(result, alpha_bound_rad_s2=alpha, omega_bound_rad_s=omega, accel_bound_m_s2=accel)
 
 
 class SampleDecoder:
@@ -96,6 +104,7 @@ def unpack(placed: Placed, about: Description) -> Samples:
             ("status", "<u2", (count,)),
             ("motion", "<i2", (3, count, 3)),
             ("raw", "<u2", (count, channels)),
+            ("tail", "<u2", (about.tail_words,)),
         ]
     )
     rows = np.frombuffer(b"".join(each.content[: layout.itemsize] for each in placed.sample_frames), layout)
@@ -112,15 +121,20 @@ def unpack(placed: Placed, about: Description) -> Samples:
         doubts=tuple(placed.doubts),
         reports=tuple(placed.reports),
     )
-    return samples.doubting(placed.doubts)
+    has_tail = about.tail_words >= wire.SAMPLES_TAIL_WORDS
+    tails = rows["tail"][:, : wire.SAMPLES_TAIL_WORDS].astype(np.float64) if has_tail else None
+    bounds = stream_bounds(about, samples.status, samples.motion, samples.readings_m_s2, tails)
+    return replace(samples, bounds=bounds).doubting(placed.doubts)
 
 
 def join_samples(parts: Sequence[Samples]) -> Samples:
     """Put consecutive batches end to end, each with the doubts of the later ones."""
+    bounds = [part.bounds for part in parts if part.bounds is not None]
     joined = Samples(
         **{name: np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS},
         events=tuple(event for part in parts for event in part.events),
         doubts=tuple(doubt for part in parts for doubt in part.doubts),
         reports=tuple(report for part in parts for report in part.reports),
+        bounds=np.concatenate(bounds) if len(bounds) == len(parts) else None,
     )
     return joined.doubting(joined.doubts)
