@@ -16,14 +16,17 @@ if TYPE_CHECKING:
     from gyroless_sim.studies.faults import study_faults
     from gyroless_sim.studies.identification.study import study_identification
     from gyroless_sim.studies.latent import study_latent
+    from gyroless_sim.world.driven import driven
     from gyroless_sim.world.handling import handling
     from gyroless_sim.world.motions import helmet_impact
     from gyroless_sim.world.random_motions import random_impact
+    from gyroless_sim.world.worn import worn
 
 __all__ = [
     "bench",
     "calibrate",
     "demo",
+    "driven",
     "handling",
     "helmet_impact",
     "random_impact",
@@ -36,6 +39,7 @@ __all__ = [
     "study_identification",
     "study_latent",
     "virtual_board",
+    "worn",
 ]
 
 # Imported on first use, so that the command line starts without NumPy.
@@ -43,6 +47,7 @@ _HOMES = {
     "bench": "benchmark",
     "calibrate": "calibrating",
     "demo": "demonstration",
+    "driven": "world.driven",
     "handling": "world.handling",
     "helmet_impact": "world.motions",
     "random_impact": "world.random_motions",
@@ -55,6 +60,7 @@ _HOMES = {
     "study_identification": "studies.identification.study",
     "study_latent": "studies.latent",
     "virtual_board": "live.board",
+    "worn": "world.worn",
 }
 
 

@@ -1,7 +1,7 @@
 """The simulator's commands, which reach the command line through an entry point."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +9,7 @@ import gyroless_sim
 from gyroless.cli import options, report_command, view_command
 from gyroless.cli.printing import say, say_summary, say_table
 from gyroless.cli.progress import progress
+from gyroless.errors import GyrolessError
 from gyroless_sim.benchmark.command import bench
 from gyroless_sim.studies.alarms_command import alarms
 from gyroless_sim.studies.attitude.command import attitude
@@ -19,6 +20,10 @@ from gyroless_sim.studies.identification.command import identification
 from gyroless_sim.studies.latent_command import latent
 from gyroless_sim.studies.run_options import RuntimeOption, folder_option
 
+if TYPE_CHECKING:
+    from gyroless.signals import Motion
+
+_BODY_S = 15
 _FaultOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -76,7 +81,12 @@ def demo(
 
 
 def replay(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="A channel recording, a motion or a log.")],
+    source: Annotated[
+        Path,
+        typer.Argument(
+            metavar="INPUT", help="A channel recording, a motion or a log; or the word worn or driven."
+        ),
+    ],
     board: options.BoardOption,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .csv or a .glog to write.")
@@ -86,6 +96,13 @@ def replay(
     seed: _SeedOption = 0,
     no_noise: _NoNoiseOption = False,
     tolerances: _TolerancesOption = False,
+    start_moving: Annotated[
+        bool, typer.Option("--start-moving", help="Power on at the first sample, with no rest before it.")
+    ] = False,
+    duration: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help=f"How long a body is worn or driven. By default, {_BODY_S} s."),
+    ] = None,
     calibration: options.CalibrationOption = None,
     omega0: options.Omega0Option = "0,0,0",
     columns: options.MapOption = None,
@@ -96,7 +113,7 @@ def replay(
 
     with progress("Reading", then="Simulating") as show:
         result = gyroless_sim.replay(
-            source,
+            _body_or_file(source, seed, duration),
             board,
             output=output,
             runtime=runtime,
@@ -104,6 +121,7 @@ def replay(
             seed=seed,
             noise=not no_noise,
             tolerances=tolerances,
+            start_at_rest=not start_moving,
             calibration=calibration,
             omega0_rad_s=options.parse_vector(omega0, "--omega0"),
             columns=options.parse_pairs(columns, "--map"),
@@ -113,6 +131,15 @@ def replay(
     summary = Summary()
     summary.add(result)
     say_summary(summary, output)
+
+
+def _body_or_file(source: Path, seed: int, duration_s: float | None) -> "Motion | Path":
+    if str(source) in ("worn", "driven") and not source.is_file():
+        body = gyroless_sim.worn if str(source) == "worn" else gyroless_sim.driven
+        return body(seed, _BODY_S if duration_s is None else duration_s)
+    if duration_s is not None:
+        raise GyrolessError(f"--duration is for the inputs worn and driven. {source} is replayed whole.")
+    return source
 
 
 def virtual_board(

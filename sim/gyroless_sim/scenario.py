@@ -17,7 +17,6 @@ from gyroless.solver.geometry import products
 from gyroless.solver.integrate import integrate
 from gyroless.solver.subsystem import design_subsystem
 from gyroless.validate import check_recording, check_seed, check_vector, even_step_s
-from gyroless_fw.health.steadiness import REST_SEGMENTS, SEGMENT_BLOCKS
 from gyroless_sim.world.circuit_settings import device_settings, processor_settings
 from gyroless_sim.world.faults import Fault, parse_fault
 from gyroless_sim.world.motions import Kinematics, complete
@@ -26,8 +25,8 @@ from gyroless_sim.world.script import write_script
 from gyroless_sim.world.tapes import TapeMaker, Timeline
 
 TICKS_PERIOD = 1 << 30
-# Twice what the firmware needs to take its offsets, which also leaves time to lock the clocks.
-_REST_BLOCKS = 2 * (REST_SEGMENTS + 1) * SEGMENT_BLOCKS
+# Ample for the firmware to lock its clocks and to see its offsets.
+_REST_BLOCKS = 224
 # After the input, for the longest look-behind to empty.
 _TAIL_BLOCKS = 9
 _MAX_SAMPLES = 10_000_000
