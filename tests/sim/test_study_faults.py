@@ -25,7 +25,13 @@ from gyroless_sim.studies.faults import study_faults
 from gyroless_sim.studies.faults_command import faults
 from gyroless_sim.studies.faults_design import MOMENTS, Trial, design_trials, fault_effect
 from gyroless_sim.studies.faults_runs import Campaign, FaultRun
-from gyroless_sim.studies.faults_scoring import Finding, Verdict, judge, trusted_error_rad_s2
+from gyroless_sim.studies.faults_scoring import (
+    Finding,
+    Verdict,
+    judge,
+    trusted_error_rad_s2,
+    unbounded_error_rad_s2,
+)
 from gyroless_sim.studies.faults_summary import summarise
 from gyroless_sim.studies.simulated_board import SimulatedBoard
 from gyroless_sim.studies.workers import run_all
@@ -86,6 +92,19 @@ def test_untrusted_samples_neither_leak_into_the_error_nor_dilute_it():
     island = _result(untrusted=np.r_[300:400, 403:640], alpha=alpha)
     assert trusted_error_rad_s2(island, _STILL) == pytest.approx(50)
     assert trusted_error_rad_s2(_result(untrusted=slice(None), alpha=alpha), _STILL) == 0
+
+
+def test_an_error_is_unbounded_only_at_trusted_samples_where_it_is_over_twice_their_bound():
+    alpha = np.outer(100 * haversine(_TIME_S, 0, 0.08) + 60 * haversine(_TIME_S, 0.1, 0.08), [0, 1, 0])
+
+    def unbounded(bound_rad_s2, untrusted=slice(0)):
+        bounds = np.where(_TIME_S < 0.09, 51, bound_rad_s2)
+        result = replace(_result(untrusted=untrusted, alpha=alpha), alpha_bound_rad_s2=bounds)
+        return unbounded_error_rad_s2(result, _STILL)
+
+    assert [unbounded(29), unbounded(31), unbounded(29, slice(300, None))] == pytest.approx(
+        [60, 0, 0], abs=0.1
+    )
 
 
 def test_a_recordings_own_spike_is_neither_its_peak_nor_an_error():
@@ -150,12 +169,17 @@ def test_a_fault_that_needs_a_signal_shows_when_the_signal_comes(text, effect_g,
 def test_the_summary_finds_the_sizes_that_are_caught():
     shared = {"seed": 0, "kind": "bias", "peak_alpha_rad_s2": 1, "last_subsystem": "full", "events": ""}
     missed = FaultRun(
-        verdict=Verdict.UNNOTICED, trusted_share=1, alpha_error=0.1, baseline_alpha_error=0.1, **shared
+        verdict=Verdict.UNNOTICED,
+        trusted_share=1,
+        alpha_error=0.1,
+        baseline_alpha_error=0.1,
+        unbounded_alpha_error=0.1,
+        **shared,
     )
     runs = [
         replace(missed, size=1, baseline_alpha_error=0.16),
         replace(missed, size=2, verdict=Verdict.NAMED, detect_s=0.03),
-        replace(missed, size=4, verdict=Verdict.WRONG_BLAME, alpha_error=0.4),
+        replace(missed, size=4, verdict=Verdict.WRONG_BLAME, alpha_error=0.4, unbounded_alpha_error=0.2),
         replace(missed, size=8, verdict=Verdict.WITHDRAWN, detect_s=0.01, trusted_share=0),
         replace(missed, size=16, verdict=Verdict.NAMED, detect_s=0.005, alpha_error=0.151),
     ]
@@ -164,6 +188,7 @@ def test_the_summary_finds_the_sizes_that_are_caught():
     assert (summary.smallest_caught, summary.all_caught_from) == (2, 8)
     assert (summary.median_detect_s, summary.worst_detect_s, summary.trusted_share) == (0.01, 0.03, 0.8)
     assert (summary.wrong_alpha, summary.baseline_wrong_alpha, summary.worst_alpha_error) == (2, 1, 0.4)
+    assert summary.wrong_beyond_bound == 1
     assert summarise("bias", runs[:3]).all_caught_from is None
 
 
@@ -203,6 +228,7 @@ def test_the_command_takes_a_file_whose_name_stays_text(tmp_path):
     assert [(each["kind"], each["named"], each["wrong_alpha"]) for each in printed["kinds"]] == [
         ("stuck", 1, 0)
     ]
+    assert printed["total"]["wrong_beyond_bound"] == 0
     assert ",'=$^^$.csv," in (tmp_path / "runs.csv").read_text(encoding="utf-8")
 
 

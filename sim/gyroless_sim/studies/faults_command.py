@@ -95,12 +95,20 @@ def _say_tables(study: "FaultStudy") -> None:
     )
     say(f"Runs with a trusted α off by over {100 * WRONG_SHARE:g} % of the peak, at CFC {settings['cfc']:g}.")
     say_table(
-        ["Fault", "Trusted samples", "Wrong α", "Wrong α with no fault", "Worst error"],
+        [
+            "Fault",
+            "Trusted samples",
+            "Wrong α",
+            "And beyond\ntwice its ±",
+            "Wrong α with\nno fault",
+            "Worst error",
+        ],
         [
             [
                 each.kind,
                 f"{100 * each.trusted_share:.1f} %",
                 str(each.wrong_alpha),
+                str(each.wrong_beyond_bound),
                 str(each.baseline_wrong_alpha),
                 f"{100 * each.worst_alpha_error:.1f} %",
             ]

@@ -17,6 +17,7 @@ from gyroless_sim.studies.faults_scoring import (
     judge_baseline,
     peak_alpha_rad_s2,
     trusted_error_rad_s2,
+    unbounded_error_rad_s2,
 )
 from gyroless_sim.studies.run_table import list_events
 from gyroless_sim.studies.simulated_board import MOTION_RATE_HZ, SimulatedBoard
@@ -52,6 +53,8 @@ class FaultRun:
     # The worst error of a trusted α over the peak, and the same with no fault.
     alpha_error: float
     baseline_alpha_error: float
+    # The same over the samples that are off by more than twice their bound. 0 if there are none.
+    unbounded_alpha_error: float
     last_subsystem: str
     events: str
 
@@ -86,6 +89,7 @@ class Campaign:
                 peak_alpha_rad_s2=peak_rad_s2,
                 alpha_error=trusted_error_rad_s2(result, alpha_rad_s2, known) / peak_rad_s2,
                 baseline_alpha_error=trusted_error_rad_s2(baseline, alpha_rad_s2, known) / peak_rad_s2,
+                unbounded_alpha_error=unbounded_error_rad_s2(result, alpha_rad_s2, known) / peak_rad_s2,
                 last_subsystem=result.subsystem[-1],
                 events=list_events(result.events),
             )

@@ -14,6 +14,8 @@ from gyroless.signals import Floats
 
 # A trusted α further off than this share of the peak is a wrong number.
 WRONG_SHARE = 0.15
+# It is also a surprise if it is further off than this many times its bound.
+SURPRISE_BOUNDS = 2
 CFC = 180
 _NAMING_KINDS = FAILURES | {EventKind.SPIKE}
 # About the weight that the filter gives to 0.3 ms. Less than that is not scaled up in full.
@@ -84,10 +86,23 @@ def trusted_error_rad_s2(
     The filter sees trusted samples only. Dividing by the weight that it gave them keeps an error
     beside an untrusted spell from being diluted. `known` marks where there is a truth.
     """
-    trusted = (result.trusted & known)[:, None]
-    error = _filter(result.time_s, np.where(trusted, result.alpha_rad_s2 - true_alpha_rad_s2, 0))
-    weight = _filter(result.time_s, trusted.astype(np.float64)).clip(min=_LEAST_WEIGHT)
-    return float(np.linalg.norm(error / weight, axis=1)[trusted[:, 0]].max(initial=0))
+    return float(_errors_rad_s2(result, true_alpha_rad_s2, result.trusted & known).max(initial=0))
+
+
+def unbounded_error_rad_s2(
+    result: Result, true_alpha_rad_s2: Floats, known: NDArray[np.bool_] | bool = True
+) -> float:
+    """The same, over the samples at which that error is also more than twice the sample's own bound."""
+    assert result.alpha_bound_rad_s2 is not None
+    trusted = result.trusted & known
+    errors = _errors_rad_s2(result, true_alpha_rad_s2, trusted)
+    return float(errors[errors > SURPRISE_BOUNDS * result.alpha_bound_rad_s2[trusted]].max(initial=0))
+
+
+def _errors_rad_s2(result: Result, true_alpha_rad_s2: Floats, trusted: NDArray[np.bool_]) -> Floats:
+    error = _filter(result.time_s, np.where(trusted[:, None], result.alpha_rad_s2 - true_alpha_rad_s2, 0))
+    weight = _filter(result.time_s, trusted[:, None].astype(np.float64)).clip(min=_LEAST_WEIGHT)
+    return np.asarray(np.linalg.norm(error / weight, axis=1)[trusted])
 
 
 def _is_same(event: Event, other: Event, block_s: float) -> bool:

@@ -26,6 +26,8 @@ class KindSummary:
     # Runs with a trusted α that was too far off, and how many of the same runs have one with no fault.
     wrong_alpha: int
     baseline_wrong_alpha: int
+    # Those in which it was also off by more than twice its bound.
+    wrong_beyond_bound: int
     worst_alpha_error: float
     # Sizes, in g or as a gain's share. Caught is named, or trust withdrawn.
     smallest_tried: float | None
@@ -58,6 +60,7 @@ def summarise(kind: str, runs: Sequence[FaultRun]) -> KindSummary:
         trusted_share=statistics.fmean(run.trusted_share for run in runs),
         wrong_alpha=sum(run.alpha_error > WRONG_SHARE for run in runs),
         baseline_wrong_alpha=sum(run.baseline_alpha_error > WRONG_SHARE for run in runs),
+        wrong_beyond_bound=sum(run.unbounded_alpha_error > WRONG_SHARE for run in runs),
         worst_alpha_error=max(run.alpha_error for run in runs),
         smallest_tried=min((size for size, _ in sized), default=None),
         largest_tried=max((size for size, _ in sized), default=None),
