@@ -99,6 +99,12 @@ def replay(
     start_moving: Annotated[
         bool, typer.Option("--start-moving", help="Power on at the first sample, with no rest before it.")
     ] = False,
+    warming: Annotated[
+        float, typer.Option(metavar="DEGREES", help="Warm the sensors by so many °C over the input.")
+    ] = 0.0,
+    mount_hz: Annotated[
+        float | None, typer.Option(metavar="HZ", help="Put each sensor on a mount that rings at about this.")
+    ] = None,
     duration: Annotated[
         float | None,
         typer.Option(metavar="SECONDS", help=f"How long a body is worn or driven. By default, {_BODY_S} s."),
@@ -122,6 +128,8 @@ def replay(
             noise=not no_noise,
             tolerances=tolerances,
             start_at_rest=not start_moving,
+            warming_c=warming,
+            mount_hz=mount_hz,
             calibration=calibration,
             omega0_rad_s=options.parse_vector(omega0, "--omega0"),
             columns=options.parse_pairs(columns, "--map"),

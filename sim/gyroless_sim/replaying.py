@@ -54,6 +54,8 @@ def replay(
     tolerances: bool = False,
     omega0_rad_s: Sequence[float] = (0, 0, 0),
     start_at_rest: bool = True,
+    warming_c: float = 0.0,
+    mount_hz: float | None = None,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     calibration: CalibrationSource = None,
@@ -63,11 +65,21 @@ def replay(
 
     `output` also saves it, as .csv or .glog. `faults` are written as for --fault.
     Without `start_at_rest` the board powers on at the input's first sample.
+    The sensors warm by `warming_c` over the input, and their mounts ring at about `mount_hz`.
     `on_progress` gets the share of a file that is read.
     """
     path = None if output is None else check_replay_output(output, source)
     board = calibrated(board, calibration)
-    conditions = Conditions(faults, seed, noise, tolerances, omega0_rad_s, start_at_rest=start_at_rest)
+    conditions = Conditions(
+        faults,
+        seed,
+        noise,
+        tolerances,
+        omega0_rad_s,
+        start_at_rest=start_at_rest,
+        warming_c=warming_c,
+        mount_hz=mount_hz,
+    )
     source = load_source(source, board, columns, units, on_progress)
     run = simulate(source, board, conditions, choose_runtime(runtime))
     warn_of_other_parts(board, conditions, source)

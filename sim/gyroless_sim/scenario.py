@@ -22,6 +22,7 @@ from gyroless_sim.world.faults import Fault, parse_fault
 from gyroless_sim.world.motions import Kinematics, complete
 from gyroless_sim.world.parts import draw_parts
 from gyroless_sim.world.script import write_script
+from gyroless_sim.world.surroundings import Surroundings
 from gyroless_sim.world.tapes import TapeMaker, Timeline
 
 TICKS_PERIOD = 1 << 30
@@ -58,6 +59,14 @@ class Conditions:
     # By device, keywords for its model or its ChipSocket. For one ending in _at_ns, give _at_s on the
     # input's axis.
     quirks: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    # How much warmer the sensors are at power-on than when they were calibrated, and how much they warm
+    # over the input.
+    warmth_c: float = 0.0
+    warming_c: float = 0.0
+    # About where each sensor's mount rings. None for rigid mounts.
+    mount_hz: float | None = None
+    # Draws the parts in place of `seed`, so that one calibration can serve runs with different noise.
+    parts_seed: int | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,8 @@ def prepare(
 ) -> Scenario:
     """`start_up_s` is more rest, for a runtime on which the firmware's own work takes time."""
     check_seed(conditions.seed)
+    surroundings = Surroundings(conditions.warmth_c, conditions.warming_c, conditions.mount_hz)
+    surroundings.check(board)
     step_s = even_step_s(source.time_s)
     time_s = np.asarray(source.time_s, dtype=np.float64)
     faults = _parse_faults(conditions.faults, board, math.inf if endless else time_s[-1])
@@ -111,12 +122,15 @@ def prepare(
     input_start_s -= power_on_s
     _check_powered(faults, time_s[0] - input_start_s)
 
-    parts = draw_parts(nominal, conditions.seed, conditions.tolerances)
+    parts_seed = conditions.seed if conditions.parts_seed is None else conditions.parts_seed
+    parts = draw_parts(nominal, parts_seed, conditions.tolerances)
     if conditions.clock_ratios:
         parts = replace(parts, clock_ratios=np.array(conditions.clock_ratios))
     if conditions.time_shifts_s:
         parts = replace(parts, time_shifts_s=np.array(conditions.time_shifts_s))
-    maker = TapeMaker(nominal, parts, script, timeline, faults, conditions.seed, conditions.noise)
+    maker = TapeMaker(
+        nominal, parts, script, timeline, faults, conditions.seed, conditions.noise, surroundings
+    )
     sensors: list[dict[str, Any]] = []
     tapes = {}
     for index, device in enumerate(board.devices):

@@ -43,12 +43,24 @@ def test_a_replay_saved_as_a_log_exports_to_the_same_csv(motion, tmp_path):
         ({"runtime": "esp32"}, "no runtime 'esp32'"),
         ({"seed": -1}, "zero or more"),
         ({"omega0_rad_s": (1, 0, 0)}, "has its own ω"),
+        ({"warming_c": float("nan")}, "--warming takes up to"),
+        ({"mount_hz": 0}, "--mount-hz must be from"),
         ({"output": "out.xlsx"}, "must end in .csv or .glog"),
     ],
 )
 def test_bad_options_are_named(options, cause):
     with pytest.raises(GyrolessError, match=cause):
         replay(helmet_impact(), _HELMET, **options)
+
+
+def test_a_worn_body_is_replayed_by_name_with_the_options_of_the_field(motion, tmp_path):
+    options = ["--board", "nap-i2c", "--duration", 1, "--start-moving", "--warming", 5, "--mount-hz", 300]
+    assert run_gyroless("replay", "worn", *options, "-o", "worn.glog", cwd=tmp_path).returncode == 0
+    log = Log(tmp_path / "worn.glog")
+    assert [log.header.replay[key] for key in ("start_at_rest", "warming_c", "mount_hz")] == [False, 5, 300]
+    result = log.read()
+    assert (result.time_s[-1], result.trusted[0]) == (1, False)
+    assert "replayed whole" in error_of(run_gyroless("replay", motion, *options, "-o", tmp_path / "no.csv"))
 
 
 def test_a_failure_is_one_line_and_overwrites_nothing(motion, tmp_path):

@@ -12,6 +12,7 @@ from gyroless.solver.geometry import Geometry
 
 # Makers reject parts beyond this many deviations of gain.
 _GAIN_LIMIT = 10 / 3
+_MOUNT_SPREAD = 0.15
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Parts:
     geometry: Geometry
     # For each device, how late it is beyond its filter's delay.
     time_shifts_s: Floats
+    # For each channel, how far its offset moves with a degree.
+    offsets_m_s2_per_c: Floats
+    # For each sensor, its mount's resonance over the nominal one.
+    mount_ratios: Floats
 
 
 def draw_parts(board: Board, seed: int, tolerances: bool) -> Parts:
@@ -52,4 +57,19 @@ def draw_parts(board: Board, seed: int, tolerances: bool) -> Parts:
             geometry.positions_m + shifts * tolerance * POSITION_M_PER_TOLERANCE,
             (geometry.directions + np.cross(tilts_rad, geometry.directions)) * gains,
         )
-    return Parts(clock_ratios, phases, floating_bytes, offsets_m_s2, geometry, np.zeros(devices))
+    # A stream of their own, so that these too are the same with and without tolerances.
+    random = np.random.default_rng([seed, 7])
+    per_c_m_s2 = random.normal(
+        0, [each.chip.offset_g_per_c * STANDARD_GRAVITY_M_S2 for each in board.channels]
+    )
+    mount_ratios = 1 + random.uniform(-_MOUNT_SPREAD, _MOUNT_SPREAD, len(board.file.sensor))
+    return Parts(
+        clock_ratios,
+        phases,
+        floating_bytes,
+        offsets_m_s2,
+        geometry,
+        np.zeros(devices),
+        per_c_m_s2,
+        mount_ratios,
+    )

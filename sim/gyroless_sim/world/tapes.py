@@ -16,6 +16,7 @@ from gyroless.solver.geometry import Geometry
 from gyroless_sim.world.faults import Fault
 from gyroless_sim.world.parts import Parts
 from gyroless_sim.world.script import Script
+from gyroless_sim.world.surroundings import Surroundings
 
 # A scanned sensor is read between ticks, which must be close enough for a straight line to do.
 _LEAST_SCANNED_TICKS_HZ = 12_800
@@ -57,6 +58,7 @@ class TapeMaker:
     faults: list[Fault]
     seed: int
     noise: bool
+    surroundings: Surroundings
 
     def make(self, index: int) -> tuple[dict[str, Any], bytes]:
         """The settings of gyroless_sim.rig.tape.Tape for a device, and the content of its file."""
@@ -136,10 +138,11 @@ class TapeMaker:
         body, geometry = self.script.kinematics, self.parts.geometry
         channel = Geometry(geometry.positions_m[[column]], geometry.directions[[column]])
         signal_m_s2 = channel.readings_m_s2(body.alpha_rad_s2, body.omega_rad_s, body.accel_m_s2)[:, 0]
-        return (
-            signal_m_s2
-            if self.script.excess_m_s2 is None
-            else signal_m_s2 + self.script.excess_m_s2[:, column]
+        if self.script.excess_m_s2 is not None:
+            signal_m_s2 = signal_m_s2 + self.script.excess_m_s2[:, column]
+        mount_ratio = self.parts.mount_ratios[self.board.channels[column].sensor]
+        return self.surroundings.felt_m_s2(
+            signal_m_s2, self.script, mount_ratio, self.parts.offsets_m_s2_per_c[column]
         )
 
     def _ideal(self, column: int, ticks: int) -> Floats:
