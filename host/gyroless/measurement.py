@@ -38,6 +38,13 @@ class Measurement:
     # From an export: that it is one, and the highest class that its board can claim, where 0 is no class.
     is_export: bool = False
     board_cfc: int | None = None
+    # By vector (accel, omega or alpha), the radius that holds each sample's error 95 % of the time.
+    bounds: Mapping[str, Floats] = field(default_factory=dict)
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether every series has its bound. A figure may rest on any of them."""
+        return all(name.partition("_")[0] in self.bounds for name in self.series)
 
     @property
     def is_result(self) -> bool:

@@ -47,6 +47,14 @@ class Result:
     alpha_bound_rad_s2: Floats | None = None
     omega_bound_rad_s: Floats | None = None
     accel_bound_m_s2: Floats | None = None
+    # From `solve` only: what the board file says that the sensors are on.
+    body: Literal["head", "vehicle", "free"] | None = None
+
+    @property
+    def bounds(self) -> dict[str, Floats]:
+        """Those that it has, by vector: alpha, omega and accel."""
+        columns = {name.partition("_")[0]: getattr(self, name) for name in _BOUNDS}
+        return {vector: column for vector, column in columns.items() if column is not None}
 
     @property
     def trusted(self) -> NDArray[np.bool_]:
@@ -77,9 +85,10 @@ class Result:
     def save(self, path: str | Path, *, body: Literal["head", "vehicle"] | None = None) -> None:
         """Write it as .csv, .parquet or .mme. `body` chooses ISO-MME's channel codes."""
         from gyroless.files.writers.formats import write_result
-        from gyroless.files.writers.provenance import Provenance
+        from gyroless.files.writers.provenance import Provenance, body_of_board
 
-        write_result([self], path, Provenance(board_name=self.board_name, body=body))
+        chosen = body_of_board(self.board_name, self.body) if body is None else body
+        write_result([self], path, Provenance(board_name=self.board_name, body=chosen))
 
     def to_csv(self, path: str | Path) -> None:
         from gyroless.files.result_csv import write_result_csv
@@ -100,4 +109,5 @@ def join_results(parts: Iterable[Result]) -> Result:
         name: np.concatenate([getattr(part, name) for part in listed]) for name in columns
     }
     events = tuple(event for part in listed for event in part.events)
-    return Result(**joined, events=events, frame=listed[0].frame, board_name=listed[0].board_name)
+    first = listed[0]
+    return Result(**joined, events=events, frame=first.frame, board_name=first.board_name, body=first.body)

@@ -44,7 +44,11 @@ def test_parquet_has_the_csvs_columns_with_types_and_the_logs_description(tmp_pa
         gyroless.export(_STORED, tmp_path / name, utc=True)
     table, cells, log = pq.read_table(tmp_path / "a.parquet"), read_columns(tmp_path / "a.csv"), Log(_STORED)
     assert table.column_names == list(cells)
-    assert table.schema.types == [pa.float64()] * 10 + [pa.string(), pa.bool_(), pa.string(), pa.float64()]
+    assert (
+        table.schema.types
+        == [pa.float64()] * 10 + [pa.string(), pa.bool_(), pa.string()] + [pa.float64()] * 4
+    )
+    assert table.column_names[-3:] == ["alpha_bound [rad/s^2]", "omega_bound [rad/s]", "accel_bound [m/s^2]"]
     for heading, column in table.to_pydict().items():
         if heading in ("subsystem", "reason"):
             assert tuple(column) == cells[heading]

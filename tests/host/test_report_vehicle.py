@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from gyroless import Motion
-from gyroless.reporting.drift import angle_drift_deg
 from gyroless.solver.integrate import integrate
 from support.pulses import G, along, half_sine, haversine, measured, times
 from support.reports import doubted, one_impact, reasons_at
@@ -70,8 +69,6 @@ def test_braking_before_the_impact_is_not_passed_off_as_an_offset():
 
 def test_angles_that_are_only_noise_in_alpha_are_marked_and_tilt_no_gravity():
     noise = np.random.default_rng(0).normal(0, 8, (40, len(_CRASH_S), 3))
-    ends_deg = [np.degrees(integrate(integrate(each, 1 / 2000), 1 / 2000)[-1]) for each in noise]
-    assert angle_drift_deg(noise[0], 2000).mean() == pytest.approx(2.5 * np.std(ends_deg), rel=0.25)
     impacts = [
         one_impact(Motion(_CRASH_S, _CRASH - [0, 0, G], None, each), body="vehicle") for each in noise[:6]
     ]

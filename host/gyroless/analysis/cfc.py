@@ -1,5 +1,7 @@
 """Channel frequency class (CFC) filters."""
 
+import functools
+
 import numpy as np
 from scipy import signal
 
@@ -24,9 +26,19 @@ def cfc_filter(values: Floats, rate_hz: float, cfc: float) -> Floats:
         raise GyrolessError(
             f"CFC {cfc:g} needs {_MIN_SAMPLES_PER_CLASS * cfc:g} Hz or more, not {rate_hz:g} Hz."
         )
-    sections = signal.butter(2, DESIGN_RATIO * cfc, fs=rate_hz, output="sos")
     padding = min(len(values) - 1, round(_PADDING_CYCLES * rate_hz / cfc))
     # A mirror, not a point reflection, which would pin the curve to one noisy end sample.
-    return np.asarray(
-        signal.sosfiltfilt(sections, values, axis=0, padtype="even", padlen=padding), dtype=np.float64
-    )
+    curve = np.asarray(values, dtype=np.float64)
+    curve = np.concatenate([curve[padding:0:-1], curve, curve[-2 : -padding - 2 : -1]])
+    top, bottom, steady = _design(rate_hz, cfc)
+    # As SciPy's filtfilt, whose set-up would be most of the time that a figure's ± takes.
+    for _ in range(2):
+        curve = signal.lfilter(top, bottom, curve, axis=0, zi=np.multiply.outer(steady, curve[0]))[0][::-1]
+    return curve[padding : padding + len(values)]
+
+
+@functools.lru_cache(maxsize=64)
+def _design(rate_hz: float, cfc: float) -> tuple[Floats, Floats, Floats]:
+    """The coefficients, and the state that a steady input of 1 leaves."""
+    top, bottom = signal.butter(2, DESIGN_RATIO * cfc, fs=rate_hz)
+    return top, bottom, signal.lfilter_zi(top, bottom)

@@ -6,14 +6,16 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from gyroless.errors import GyrolessError
 from gyroless.files.matching import advice
-from gyroless.files.matching.names import MOTION_NAMES, VECTORS
+from gyroless.files.matching.names import BOUND_GROUPS, MOTION_NAMES, VECTORS
 from gyroless.files.matching.unit_choice import find_unit
 from gyroless.files.mending import bridge
 from gyroless.files.reader import Reader, Reading
 from gyroless.files.source import Column, Origin, Progress
 from gyroless.measurement import LAB_FRAME, Measurement
 from gyroless.result import Texts
+from gyroless.signals import Floats
 
 # Spreadsheets and pandas rewrite a 1. Whatever else the cell holds is no statement of trust.
 _TRUE = re.compile(r"1(?:[.,]0*)?(?:e\+?0+)?|true|yes", re.IGNORECASE)
@@ -44,7 +46,12 @@ def measure(reader: Reader, on_progress: Progress) -> Measurement:
         raise advice.no_motion(source)
     if "time" not in selection.found:
         raise advice.lacks(source, "a motion", "time")
-    reading = reader.read(["time", *names], allows_holes=True, on_progress=on_progress)
+    bound_names = [
+        name
+        for name, group in BOUND_GROUPS.items()
+        if name in selection.found and set(group.members) & {*names}
+    ]
+    reading = reader.read(["time", *names, *bound_names], allows_holes=True, on_progress=on_progress)
     columns = {name: source.columns[reading.indices[name]] for name in names}
     time_s, _ = bridge(reading.series["time"], reading.places)
     # A lost row takes after the one before it.
@@ -52,6 +59,7 @@ def measure(reader: Reader, on_progress: Progress) -> Measurement:
     reasons = distrust(reading)[rows]
     in_lab_frame = lab_frame_names(reader, reading)
     series, doubts, holes = {}, {}, {}
+    bounds = {BOUND_GROUPS[name].name: _bound(reader, reading, name) for name in bound_names}
     for name, column in columns.items():
         series[name], holes[name] = bridge(reading.series[name], reading.places)
         why = np.full(len(time_s), column.flag, dtype=object) if column.flag else reasons.copy()
@@ -83,7 +91,16 @@ def measure(reader: Reader, on_progress: Progress) -> Measurement:
         events=reading.table.events or origin.events,
         is_export=source.origin is not None,
         board_cfc=origin.board_cfc,
+        bounds=bounds,
     )
+
+
+def _bound(reader: Reader, reading: Reading, name: str) -> Floats:
+    values = reading.series[name]
+    if (is_negative := values < 0).any():
+        place = reader.source.place(reading.table, int(is_negative.argmax()), reading.indices[name])
+        raise GyrolessError(f"{place}: a bound cannot be negative.")
+    return bridge(values, reading.places)[0]
 
 
 def lab_frame_names(reader: Reader, reading: Reading) -> list[str]:

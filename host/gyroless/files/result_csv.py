@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gyroless.files.output import whole_file
-from gyroless.files.writers.columns import Column, ToUtc, motion_columns, trajectory_columns
+from gyroless.files.writers.columns import Column, ToUtc, bound_columns, motion_columns, trajectory_columns
 from gyroless.result import Result
 
 _ROWS_PER_WRITE = 10_000
@@ -18,24 +18,23 @@ def write_result_csv(parts: Iterable[Result], path: str | Path, to_utc: ToUtc | 
     with whole_file(path) as file:
         for part in parts:
             motion, trajectory = motion_columns(part, to_utc), trajectory_columns(part)
+            bounds = bound_columns(part)
             if file.tell() == 0:
-                file.write(",".join(column.heading for column in motion + trajectory).encode() + b"\n")
+                headings = (column.heading for column in motion + trajectory + bounds)
+                file.write(",".join(headings).encode() + b"\n")
             for start in range(0, len(part.time_s), _ROWS_PER_WRITE):
-                file.write(_lines(motion, trajectory, slice(start, start + _ROWS_PER_WRITE)).encode())
+                file.write(_lines(motion, trajectory, bounds, slice(start, start + _ROWS_PER_WRITE)).encode())
             rows += len(part.time_s)
     return rows
 
 
-def _lines(motion: list[Column], trajectory: list[Column], rows: slice) -> str:
-    lines = _joined(motion, rows)
+def _lines(motion: list[Column], trajectory: list[Column], bounds: list[Column], rows: slice) -> str:
     if trajectory:
-        known = np.isfinite(trajectory[0].values[rows]).tolist()
-        empty = "," * len(trajectory)
-        lines = [
-            f"{line},{more}" if is_known else line + empty
-            for line, more, is_known in zip(lines, _joined(trajectory, rows), known, strict=True)
-        ]
-    return "\n".join(lines) + "\n"
+        known, empty = np.isfinite(trajectory[0].values[rows]), "," * (len(trajectory) - 1)
+        cells = np.where(known, np.array(_joined(trajectory, rows), dtype=object), empty)
+        pieces = [_joined(motion, rows), cells.tolist(), *([_joined(bounds, rows)] if bounds else [])]
+        return "\n".join(map(",".join, zip(*pieces, strict=True))) + "\n"
+    return "\n".join(_joined(motion + bounds, rows)) + "\n"
 
 
 def _joined(columns: list[Column], rows: slice) -> list[str]:

@@ -44,6 +44,7 @@ def _event(impact: Impact) -> dict[str, Any]:
         "end_s": impact.end_s,
         "trusted": impact.trusted,
         **{key: impact[key] if key in impact.figures else None for key in CATALOGUE},
+        "bounds": {key: figure.bound for key, figure in figures if figure.bound is not None},
         "doubts": {key: list(figure.doubts) for key, figure in figures if figure.doubts},
         "windows_s": {key: list(figure.window_s) for key, figure in figures if figure.window_s},
         "lacking": {key: figure.lack for key, figure in figures if figure.lack},

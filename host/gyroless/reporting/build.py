@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,16 +11,14 @@ from gyroless.board.board import Board
 from gyroless.calibration.file import CalibrationSource
 from gyroless.errors import GyrolessError
 from gyroless.measurement import Body, Measurement
+from gyroless.reporting.assessing import Assessor
 from gyroless.reporting.filters import Filters
-from gyroless.reporting.head_figures import assess_head
-from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA, Kinematics
+from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA
 from gyroless.reporting.model import Impact, Report
 from gyroless.reporting.remarks import list_assumptions, list_warnings
 from gyroless.reporting.search import LONGEST_MARGIN_S, Search, Window
 from gyroless.reporting.sources import Source, open_source
 from gyroless.reporting.timeline import Timeline
-from gyroless.reporting.vehicle_figures import assess_vehicle
-from gyroless.signals import Floats
 from gyroless.validate import check_vector
 
 _MOST_PLOTTED = 10
@@ -78,7 +76,7 @@ def report(
         )
     board_cfc = CLASSES[-1] if opened.board_cfc is None else opened.board_cfc
     filters = Filters(body, opened.rate_hz, cfc, board_cfc, prefiltered)
-    impacts = _keep_strongest_plots(_assess(windows, filters, point / 1000, opened.is_from_board))
+    impacts = _keep_strongest_plots(map(Assessor(opened, filters, point / 1000).impact, windows))
     if not timeline.start_s < timeline.end_s:
         raise GyrolessError(f"{opened.title} has no samples to report on.")
     return Report(
@@ -110,24 +108,6 @@ def _check_options(
     for option, margin_s in (("--before", before_s), ("--after", after_s)):
         if margin_s is not None and not 0 <= margin_s <= LONGEST_MARGIN_S:
             raise GyrolessError(f"{option} takes seconds, from 0 to {LONGEST_MARGIN_S:g}, not {margin_s:g}.")
-
-
-def _assess(
-    windows: Iterable[Window], filters: Filters, point_m: Floats, is_from_board: bool
-) -> Iterator[Impact]:
-    for window, is_split in windows:
-        motion = Kinematics(window, filters, point_m, is_split=is_split)
-        is_head = filters.body == "head"
-        found = assess_head(motion) if is_head else assess_vehicle(motion, is_from_board=is_from_board)
-        own = Timeline(filters.rate_hz).add_measurement(replace(window, events=(), subsystem=None))
-        yield Impact(
-            own.start_s,
-            own.end_s,
-            found.figures,
-            (*motion.cut_off_notes(), *found.notes),
-            tuple(own.untrusted),
-            tuple(found.plots),
-        )
 
 
 def _keep_strongest_plots(impacts: Iterable[Impact]) -> tuple[Impact, ...]:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from gyroless.measurement import Body
 from gyroless.reporting.model import Figure, Filter, Impact
 
 
@@ -44,18 +45,42 @@ HEADLINES = {
     "head": ("peak_accel_g", "peak_omega", "peak_alpha", "hic15", "bric", "damage"),
     "vehicle": ("peak_accel_g", "delta_v_m_s", "oiv_x_m_s", "oiv_y_m_s", "asi", "thiv_km_h"),
 }
+# By the start of a key, a ± that is too small to matter, whatever the figure.
+_SLIGHT = {
+    "head": {
+        "peak_accel": 3.0,
+        "peak_omega": 2.5,
+        "peak_alpha": 200.0,
+        "hic": 10.0,
+        "gadd_si": 10.0,
+        "clip": 3.0,
+        "bric": 0.05,
+        "ubric": 0.025,
+        "damage": 0.025,
+    },
+    "vehicle": {
+        **dict.fromkeys(("peak_accel", "ora", "phd"), 2.0),
+        "peak_omega": 0.25,
+        "peak_alpha": 10.0,
+        **dict.fromkeys(("delta_v", "oiv"), 0.5),
+        **dict.fromkeys(("roll", "pitch", "yaw"), 2.0),
+        "asi": 0.1,
+        "thiv": 2.0,
+    },
+}
 MEANINGS = {
+    "uncertain": "its ± is more than a quarter of it",
     "clipped": "a sensor was at the end of its range",
     "missing": "samples are missing, and a straight line stands in for them",
     "cut_off": "the record or the window starts or ends in motion, so the true figure may be higher",
     "low_rate": "the samples are too slow for any filter class, so peaks may lie between them",
     "no_rest": "there is too little rest before the impact to take gravity and offsets out",
     "unsteady": "the level differs before and after the impact, as after braking, so the zero is in doubt",
-    "drift": "it rests on an angle that is the double integral of α, whose noise may be a good part of that",
+    "drift": "it rests on an angle, the double integral of α, whose error may be more than a quarter of it",
     "not_level": "gravity does not lie along z at rest, so the axes are not the vehicle's",
     "lab_frame": "the curves are along the laboratory's axes, not the body's: solve without --frame lab",
-    "starting": "the board had not yet been at rest",
-    "omega_lost": "ω was unknown until the next rest",
+    "starting": "the board had not yet found its offsets",
+    "omega_lost": "ω was too uncertain",
     "unstable": "an error in ω can grow with the channels that remained",
     "unobservable": "the channels that remained leave an axis unobserved",
     "inconsistent": "the readings do not fit a rigid body",
@@ -72,6 +97,18 @@ def shown(impact: Impact) -> list[tuple[str, Entry, Figure]]:
         if key in figures
         and (not entry.stands_in_for or (impact[key] is not None and impact[entry.stands_in_for] is None))
     ]
+
+
+def slight(key: str, body: Body) -> float:
+    return next(size for start, size in _SLIGHT[body].items() if key.startswith(start))
+
+
+def plus_minus(figure: Figure) -> str:
+    """Two figures, rounded up so that it never claims too much."""
+    if not figure.bound:
+        return "" if figure.bound is None else "± 0"
+    decimals = min(1 - math.floor(math.log10(figure.bound)), 3)
+    return f"± {math.ceil(round(figure.bound * 10**decimals, 9)) / 10**decimals:.{max(decimals, 0)}f}"
 
 
 def meaning(doubt: str) -> str:

@@ -79,16 +79,11 @@ def remove_gravity(accel_m_s2: Floats, omega_rad_s: Floats, rate_hz: float, *, i
     return Zeroed(accel_g * STANDARD_GRAVITY_M_S2, f"{note}.", tuple(filter(doubts.get, doubts)), holds_s)
 
 
-def slight_error_m_s(delta_v_m_s: float) -> float:
-    """The largest error in a velocity that does not matter."""
-    return max(_SLIGHT_M_S, _SLIGHT_SHARE_OF_DELTA_V * delta_v_m_s)
-
-
 def _lasts_s(error_g: Floats, accel_g: Floats, rate_hz: float) -> float:
     """How long a steady error can be integrated before it matters."""
     delta_v_m_s = STANDARD_GRAVITY_M_S2 * float(resultant(running_integral(accel_g, rate_hz)).max())
     error_m_s2 = STANDARD_GRAVITY_M_S2 * math.hypot(*error_g)
-    return slight_error_m_s(delta_v_m_s) / error_m_s2 if error_m_s2 else math.inf
+    return max(_SLIGHT_M_S, _SLIGHT_SHARE_OF_DELTA_V * delta_v_m_s) / error_m_s2 if error_m_s2 else math.inf
 
 
 def _onset(accel_g: Floats, rate_hz: float) -> int:

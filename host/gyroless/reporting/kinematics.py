@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gyroless.analysis.curves import Peak, resultant
 from gyroless.errors import GyrolessError
@@ -27,7 +26,8 @@ _CUT_OFF_WORDS = {ACCEL: ("the acceleration", "g", STANDARD_GRAVITY_M_S2), ALPHA
 _END_SAMPLES = 3
 # The slowest class draws on samples this far ahead.
 _FILTER_REACH_S = 1 / 60
-_PLOT_BINS = 400
+# The reason that is about ω alone.
+OMEGA_LOST = "omega_lost"
 
 
 class Kinematics:
@@ -44,17 +44,23 @@ class Kinematics:
         if self._is_moved:
             self._move(point_m)
         self._is_split = is_split
-        self._cut_levels = {names: self._levels_in_motion(names) for names in (ACCEL, ALPHA)}
+        self._kept: dict[tuple[tuple[str, ...], str], Floats] = {}
+        self._cut_levels = {
+            names: [0.0, 0.0] if is_split else self._levels_in_motion(names) for names in (ACCEL, ALPHA)
+        }
 
     def has(self, names: Iterable[str]) -> bool:
         return all(name in self._curves for name in names)
 
     def is_integrated(self, names: Iterable[str]) -> bool:
-        return any(name in OMEGA and self._origins[name] != name for name in names)
+        return any(name in OMEGA and self._origins.get(name, name) != name for name in names)
 
     def filtered(self, names: Sequence[str], use: str = "") -> Floats:
         """A column a name, in SI units. One that the input lacks is zero."""
-        return np.column_stack([self._filtered(name, use or name.partition("_")[0]) for name in names])
+        key = tuple(names), use or names[0].partition("_")[0]
+        if key not in self._kept:
+            self._kept[key] = np.column_stack([self._filtered(name, key[1]) for name in names])
+        return self._kept[key]
 
     def lacking(self, names: Iterable[str]) -> Figure:
         return Figure(None, lack=f"needs {', '.join(name for name in names if name not in self._curves)}")
@@ -86,8 +92,7 @@ class Kinematics:
                     )
 
     def plot(self, title: str, lines: dict[str, Floats], marked: str = "") -> Plot:
-        kept = {name: _extremes(values) for name, values in lines.items()}
-        return Plot(title, {name: (self.time_s[at], lines[name][at]) for name, at in kept.items()}, marked)
+        return Plot(title, {name: (self.time_s, values) for name, values in lines.items()}, marked)
 
     def _derive(self, name: str, origin: str) -> Floats:
         values = self._window.series[origin]
@@ -140,17 +145,10 @@ class Kinematics:
         count = len(self.time_s) if math.isinf(until_s) else math.ceil(until_s * self.rate_hz) + 1
         doubts = {"low_rate"} if self._filters.is_too_slow else set()
         for origin in {self._origins[name] for name in used} & self._window.doubts.keys():
-            doubts.update(self._window.doubts[origin][:count].tolist())
+            # A bound already says what an error in ω does to α and to the acceleration.
+            is_spared = origin not in OMEGA and self._window.is_bounded
+            doubts |= set(self._window.doubts[origin][:count].tolist()) - {OMEGA_LOST if is_spared else ""}
         for at_start, at_end in (self._cut_levels[ACCEL if name in ACCEL else ALPHA] for name in used):
             if self._is_split or at_start or (at_end and count >= len(self.time_s)):
                 doubts.add("cut_off")
         return doubts - {""}
-
-
-def _extremes(values: Floats) -> NDArray[np.intp]:
-    """The places of the ends, and of the lowest and highest value in each of a bounded number of bins."""
-    size = math.ceil(len(values) / _PLOT_BINS)
-    bins = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
-    firsts = size * np.arange(len(bins))
-    places = [[0, len(values) - 1], firsts + bins.argmin(axis=1), firsts + bins.argmax(axis=1)]
-    return np.unique(np.concatenate(places))

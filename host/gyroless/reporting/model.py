@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from gyroless.events import Event
@@ -24,6 +25,8 @@ class Figure:
     doubts: tuple[str, ...] = ()
     # Why there is no value.
     lack: str = ""
+    # The true figure is within this of the value 95 % of the time. None where the input has no bounds.
+    bound: float | None = None
 
 
 class Span(NamedTuple):
@@ -49,6 +52,8 @@ class Plot(NamedTuple):
     lines: Mapping[str, tuple[Floats, Floats]]
     # The key of the figure whose window is drawn on it.
     marked: str = ""
+    # By a line's name, the times, lower edge and upper edge of its ±.
+    bands: Mapping[str, tuple[Floats, Floats, Floats]] = MappingProxyType({})
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,11 @@ def draw_impact(report: Report, impact: Impact) -> str:
                 colour, dashes = _LINES[name]
                 label = "" if list(plot.lines) == ["resultant"] else name
                 panel.plot(time_s, values, color=colour, linestyle=dashes, linewidth=1.1, label=label)
+            for name, (time_s, low, high) in plot.bands.items():
+                label = "± at 95 %" if panel is panels[0] and name == next(iter(plot.bands)) else ""
+                panel.fill_between(
+                    time_s, low, high, color=_LINES[name][0], alpha=0.18, linewidth=0, label=label
+                )
             if plot.marked and (window_s := impact.figures[plot.marked].window_s):
                 panel.axvspan(*window_s, color=_MARKED, alpha=0.35, linewidth=1.5, label=_MARKS[plot.marked])
             is_first = panel is panels[0]

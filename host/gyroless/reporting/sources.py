@@ -36,6 +36,9 @@ class Opened:
     # As in `Measurement`.
     board_cfc: int | None = None
     notes: tuple[str, ...] = ()
+    # For the advice on what would narrow a ±.
+    is_recording: bool = False
+    is_calibrated: bool = False
 
 
 def open_source(
@@ -75,7 +78,18 @@ def open_source(
     whole, rate_hz = checked(given)
     names = [Path(source).name] if isinstance(source, str | Path) else []
     title = ": ".join(dict.fromkeys(filter(None, [*names, whole.title]))) or "Motion"
-    return Opened(title, rate_hz, whole.body, whole, False, whole.is_result, whole.board_cfc, whole.notes)
+    return Opened(
+        title,
+        rate_hz,
+        whole.body,
+        whole,
+        False,
+        whole.is_result,
+        whole.board_cfc,
+        whole.notes,
+        is_recording=board is not None,
+        is_calibrated=calibration is not None,
+    )
 
 
 def _solve(
@@ -92,7 +106,7 @@ def _solve(
         )
     name = result.board_name
     notes = f"Solved for the board {name}, with ω from zero.", *_calibration_notes(calibration), *warned
-    return replace(from_result(result), body=body_of_board(name), notes=notes)
+    return replace(from_result(result), notes=notes)
 
 
 @contextlib.contextmanager
@@ -143,4 +157,15 @@ def _open_log(
         if len(result.time_s) < 2:
             raise GyrolessError(f"{log.path.name} has no samples to report on.")
         content, rate_hz = checked(from_result(result))
-    return Opened(log.path.name, rate_hz, body_of_board(name), content, True, True, board_cfc, tuple(notes))
+    body = body_of_board(name, about.board.get("body"))
+    return Opened(
+        log.path.name,
+        rate_hz,
+        body,
+        content,
+        True,
+        True,
+        board_cfc,
+        tuple(notes),
+        is_calibrated=bool(about.calibration) or calibration is not None,
+    )

@@ -3,7 +3,7 @@
 from gyroless.analysis.cfc import DESIGN_RATIO
 from gyroless.reporting import catalogue
 from gyroless.reporting.catalogue import CATALOGUE, HEADLINES, when
-from gyroless.reporting.model import Impact, Report
+from gyroless.reporting.model import Figure, Impact, Report
 
 Table = tuple[list[str], list[list[str]]]
 
@@ -23,13 +23,17 @@ def figure_table(impact: Impact) -> Table:
         [
             _with_unit(entry.name, entry.unit),
             catalogue.number(figure.value),
+            catalogue.plus_minus(figure),
             when(figure.window_s),
             catalogue.remark(figure),
         ]
         for _, entry, figure in catalogue.shown(impact)
     ]
-    columns = 4 if any(row[3] for row in rows) else 3
-    return ["", "Value", "When [s]", "Remark"][:columns], [row[:columns] for row in rows]
+    headings = ["", "Value", "95 %", "When [s]", "Remark"]
+    kept = [
+        at for at, heading in enumerate(headings) if heading == "When [s]" or any(row[at] for row in rows)
+    ]
+    return [headings[at] for at in kept], [[row[at] for at in kept] for row in rows]
 
 
 def impact_table(report: Report) -> Table:
@@ -37,8 +41,7 @@ def impact_table(report: Report) -> Table:
     keys = HEADLINES[report.body]
     headings = [f"{CATALOGUE[key].name.replace('acceleration', 'a')}\n{CATALOGUE[key].unit}" for key in keys]
     rows = [
-        [f"{impact.start_s:.3f}", *(catalogue.starred(impact.figures[key]) for key in keys)]
-        for impact in report.events
+        [f"{impact.start_s:.3f}", *(_cell(impact.figures[key]) for key in keys)] for impact in report.events
     ]
     return ["From\ns", *headings], rows
 
@@ -80,6 +83,10 @@ def details(report: Report) -> list[str]:
         if items
         for line in (heading, *(f"  {item}" for item in items))
     ]
+
+
+def _cell(figure: Figure) -> str:
+    return f"{catalogue.starred(figure)} {catalogue.plus_minus(figure).replace(' ', '')}".strip()
 
 
 def _with_unit(name: str, unit: str) -> str:

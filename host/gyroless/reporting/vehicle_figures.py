@@ -4,9 +4,8 @@ import numpy as np
 
 from gyroless.analysis import vehicle
 from gyroless.analysis.curves import Peak, peak, resultant
-from gyroless.reporting.drift import angle_drift_deg, delta_v_drift_m_s
-from gyroless.reporting.gravity import Zeroed, remove_gravity, slight_error_m_s
-from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA, Kinematics
+from gyroless.reporting.gravity import Zeroed, remove_gravity
+from gyroless.reporting.kinematics import ACCEL, OMEGA, Kinematics
 from gyroless.reporting.model import Figure
 from gyroless.reporting.peak_figures import Findings, find_peaks
 from gyroless.signals import Floats
@@ -18,22 +17,16 @@ _NO_RIDEDOWN = Figure(None, lack="under 10 ms follow the occupant's contact")
 # An angle that is greatest at the end, and grows faster than this there, has not reached its peak.
 _TURNING_DEG_S = 5.0
 _END_S = 0.02
-# Drift matters to an angle above both of these.
-_SLIGHT_DEG = 1.0
-_SLIGHT_SHARE = 0.1
 
 
-def assess_vehicle(motion: Kinematics, *, is_from_board: bool) -> Findings:
+def assess_vehicle(motion: Kinematics, *, is_from_board: bool, is_level: bool) -> Findings:
+    """With `is_level`, only the angles know of roll and pitch."""
     found = find_peaks(motion, marked_on_accel="")
     # A yaw rate alone is taken as motion in the plane. Any other part of ω gives no orientation.
     turning = OMEGA if motion.has(OMEGA) else _YAW if motion.has(_YAW) else ()
     omega = motion.filtered(OMEGA) * [name in turning for name in OMEGA]
-    angles_deg, drift_deg = np.degrees(vehicle.roll_pitch_yaw_rad(omega, motion.rate_hz)), np.zeros(3)
-    if is_from_board or motion.is_integrated(turning):
-        drift_deg = angle_drift_deg(motion.filtered(ALPHA), motion.rate_hz)
-    _add_angles(motion, angles_deg, drift_deg, turning, found)
-    # A false tilt would let gravity back in.
-    if turning == _YAW or (np.abs(angles_deg).max(axis=0) < drift_deg)[:2].all():
+    _add_angles(motion, np.degrees(vehicle.roll_pitch_yaw_rad(omega, motion.rate_hz)), turning, found)
+    if turning == _YAW or is_level:
         omega[:, :2] = 0
         found.notes.append("Δv and the criteria take roll and pitch as zero.")
     zeroed = remove_gravity(
@@ -41,28 +34,19 @@ def assess_vehicle(motion: Kinematics, *, is_from_board: bool) -> Findings:
     )
     if any(motion.has([name]) for name in ACCEL):
         found.notes.append(zeroed.note)
-    _add_delta_v(motion, zeroed, omega, turning, drift_deg[2], found)
+    _add_delta_v(motion, zeroed, omega, turning, found)
     _add_flail_space(motion, zeroed, omega, turning, found)
     _add_asi(motion, zeroed, turning, found)
     return found
 
 
 def _add_delta_v(
-    motion: Kinematics,
-    zeroed: Zeroed,
-    omega: Floats,
-    turning: tuple[str, ...],
-    yaw_drift_deg: float,
-    found: Findings,
+    motion: Kinematics, zeroed: Zeroed, omega: Floats, turning: tuple[str, ...], found: Findings
 ) -> None:
     mixed = ACCEL if turning == OMEGA else _PLANE
     is_turned = bool(turning) and motion.has(mixed)
     change_m_s = vehicle.delta_v_m_s(zeroed.accel_m_s2, motion.rate_hz, omega if is_turned else None)
     lines, length_s = {}, len(change_m_s) / motion.rate_hz
-    # An error in yaw leaves the length of Δv alone, but not its parts.
-    errors_m_s = delta_v_drift_m_s(change_m_s, yaw_drift_deg if is_turned else 0)
-    is_drifting = errors_m_s > slight_error_m_s(resultant(change_m_s[:, :2]).max())
-    drifting = dict(zip(("_x", "_y"), is_drifting, strict=True))
     for suffix, needs, curve in (
         ("", _PLANE, resultant(change_m_s[:, :2])),
         *((name[-2:], (name,), column) for name, column in zip(ACCEL, change_m_s.T, strict=True)),
@@ -70,8 +54,7 @@ def _add_delta_v(
         figure = motion.lacking(needs)
         if motion.has(needs):
             used = needs + turning + (mixed if is_turned else ())
-            doubts = zeroed.doubts_until(length_s) + (("drift",) if drifting.get(suffix) else ())
-            figure = motion.figure(peak(curve, motion.rate_hz), used, also=doubts)
+            figure = motion.figure(peak(curve, motion.rate_hz), used, also=zeroed.doubts_until(length_s))
             lines[suffix[1:] or "resultant"] = curve
         found.figures[f"delta_v{suffix}_m_s"] = figure
     if lines:
@@ -83,25 +66,16 @@ def _add_delta_v(
         found.plots.append(motion.plot("Δv [m/s]", lines, "oiv_x_m_s"))
 
 
-def _add_angles(
-    motion: Kinematics, angles_deg: Floats, drift_deg: Floats, turning: tuple[str, ...], found: Findings
-) -> None:
+def _add_angles(motion: Kinematics, angles_deg: Floats, turning: tuple[str, ...], found: Findings) -> None:
     steps, lines = min(max(round(_END_S * motion.rate_hz), 1), len(angles_deg) - 1), {}
-    for name, axis, curve, noise_deg in zip(
-        ("roll", "pitch", "yaw"), OMEGA, angles_deg.T, drift_deg, strict=True
-    ):
+    for name, axis, curve in zip(("roll", "pitch", "yaw"), OMEGA, angles_deg.T, strict=True):
         figure = motion.lacking(OMEGA if axis not in _YAW else _YAW)
         if axis in turning:
             greatest, lines[name] = peak(curve, motion.rate_hz), curve
             growth_deg = abs(curve[-1]) - np.abs(curve[:-steps]).max()
-            doubts = {
-                "cut_off": growth_deg * motion.rate_hz / steps > _TURNING_DEG_S,
-                "drift": noise_deg > max(_SLIGHT_DEG, _SLIGHT_SHARE * abs(greatest.value)),
-            }
-            figure = motion.figure(greatest, turning, also=filter(doubts.get, doubts))
+            is_growing = growth_deg * motion.rate_hz / steps > _TURNING_DEG_S
+            figure = motion.figure(greatest, turning, also=["cut_off"] if is_growing else [])
         found.figures[f"{name}_deg"] = figure
-    if drift_deg.max() > _SLIGHT_DEG:
-        found.notes.append(f"Noise in α can add up to {drift_deg.max():.0f}° to an angle.")
     if lines:
         found.plots.append(motion.plot("Angle [°]", lines))
 

@@ -1,11 +1,13 @@
 """Makes even, checked measurements out of results, motions and parts of either."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from gyroless.analysis.clipping import find_clipped
 from gyroless.errors import GyrolessError
+from gyroless.files.writers.provenance import body_of_board
 from gyroless.measurement import LAB_FRAME, Measurement
 from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA
 from gyroless.result import Result
@@ -28,12 +30,13 @@ def from_motion(motion: Motion | Result) -> Measurement:
     for field, (names, values) in vectors.items():
         if values is not None:
             series.update(zip(names, check_array(values, (np.size(motion.time_s), 3), field).T, strict=True))
-    return Measurement(motion.time_s, series)
+    bounds = motion.bounds if isinstance(motion, Result) else {}
+    return Measurement(motion.time_s, series, bounds=_checked_bounds(bounds, np.size(motion.time_s)))
 
 
 def from_result(result: Result) -> Measurement:
     """All of it. A log's has no rows where samples are missing, so those are filled."""
-    plain = from_motion(result)
+    plain = replace(from_motion(result), body=body_of_board(result.board_name, result.body))
     if result.frame == "lab":
         result = replace(result, reason=np.where(result.trusted, LAB_FRAME, result.reason))
     steps_s = np.diff(check_array(result.time_s, (np.size(result.time_s),), "time_s"))
@@ -41,7 +44,7 @@ def from_result(result: Result) -> Measurement:
         step_s = float(steps_s[steps_s < 1.5 * np.median(steps_s)].mean())
         if steps_s.sum() > _MOST_FILLED * len(steps_s) * step_s:
             raise GyrolessError("Most of this result is gaps. Report on its log, or on one span of that.")
-        return fill_gaps(result, step_s, result.time_s[0], result.time_s[-1])
+        return replace(fill_gaps(result, step_s, result.time_s[0], result.time_s[-1]), body=plain.body)
     doubts = dict.fromkeys(plain.series, result.reason)
     return replace(plain, doubts=doubts, subsystem=result.subsystem, events=result.events)
 
@@ -60,6 +63,7 @@ def fill_gaps(result: Result, step_s: float, start_s: float, end_s: float) -> Me
         dict.fromkeys(series, reason),
         subsystem=result.subsystem[rows],
         events=result.events,
+        bounds={vector: np.interp(wanted, places, values) for vector, values in result.bounds.items()},
     )
 
 
@@ -73,6 +77,7 @@ def between(whole: Measurement, start_s: float, end_s: float) -> Measurement:
         series={name: values[rows] for name, values in whole.series.items()},
         doubts={name: reasons[rows] for name, reasons in whole.doubts.items()},
         subsystem=None if whole.subsystem is None else whole.subsystem[rows],
+        bounds={vector: values[rows] for vector, values in whole.bounds.items()},
     )
 
 
@@ -90,6 +95,15 @@ def checked(given: Measurement) -> tuple[Measurement, float]:
     for name in () if given.is_result else series:
         if (clipped := find_clipped(series[name], _LEAST_RANGE_M_S2 if name in ACCEL else 0)).any():
             doubts[name] = np.where(clipped, "clipped", doubts.get(name, np.full(shape, "", dtype=object)))
-    return replace(
-        given, time_s=np.asarray(given.time_s, dtype=np.float64), series=series, doubts=doubts
-    ), rate_hz
+    time_s, bounds = np.asarray(given.time_s, dtype=np.float64), _checked_bounds(given.bounds, *shape)
+    return replace(given, time_s=time_s, series=series, doubts=doubts, bounds=bounds), rate_hz
+
+
+def _checked_bounds(given: Mapping[str, Floats], count: int) -> dict[str, Floats]:
+    if not given.keys() <= {"accel", "omega", "alpha"}:
+        raise GyrolessError("A measurement's bounds must be some of accel, omega and alpha.")
+    bounds = {vector: check_array(values, (count,), f"{vector}_bound") for vector, values in given.items()}
+    for vector, values in bounds.items():
+        if (values < 0).any():
+            raise GyrolessError(f"{vector}_bound cannot be negative.")
+    return bounds

@@ -23,6 +23,8 @@ OMEGA = Group("omega", Quantity.ANGULAR_VELOCITY, ("omega_x", "omega_y", "omega_
 ALPHA = Group("alpha", Quantity.ANGULAR_ACCELERATION, ("alpha_x", "alpha_y", "alpha_z"))
 VECTORS = (ACCEL, OMEGA, ALPHA)
 MOTION_NAMES = ACCEL.members + OMEGA.members + ALPHA.members
+# A vector's bound is in the vector's group, for `--units`, but is no part of a motion.
+BOUND_GROUPS = {f"{group.name}_bound": group for group in VECTORS}
 RESULT_NAMES = ("trusted", "reason", "subsystem", "frame")
 VECTOR_OF_QUANTITY: Mapping[Quantity | None, Group] = {group.quantity: group for group in VECTORS}
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from gyroless.errors import GyrolessError
 from gyroless.files.labels import name_key
-from gyroless.files.matching.names import TIME, VECTORS, Group
+from gyroless.files.matching.names import BOUND_GROUPS, TIME, VECTORS, Group
 from gyroless.files.units import USUAL_UNITS, Quantity, parse_unit
 
 
@@ -16,7 +16,7 @@ class Options:
     ) -> None:
         self.channels = tuple(channels)
         groups = [TIME, *VECTORS, Group("channels", Quantity.ACCELERATION, self.channels)]
-        self.group_of = {name: group for group in groups for name in group.members}
+        self.group_of = {name: group for group in groups for name in group.members} | BOUND_GROUPS
         unit_groups = {group.name: group for group in groups} | self.group_of
         self.sources = _by_known_name("--map", sources or {}, self.group_of)
         self.unit_texts = _by_known_name("--units", units or {}, unit_groups)

@@ -9,6 +9,8 @@ from gyroless.files.labels import parse_label
 from gyroless.files.matching.names import ACCEL, ALPHA, OMEGA
 from gyroless.files.source import Column, Request, Source, Table
 from gyroless.stream.log_file import Log
+from gyroless.stream.samples import unpack
+from gyroless.stream.timeline import Placed
 
 _UNITS = ((ALPHA, "rad/s^2"), (OMEGA, "rad/s"), (ACCEL, "m/s^2"))
 
@@ -24,10 +26,12 @@ class LogSource(Source):
         about = self.log.header.description
         self.channels = about.channels
         self.title = f"{path.name}, from {about.board.get('name') or 'a board'}"
+        bounded = unpack(Placed(), about).to_result(about).bounds
         headings = [
             "time [s]",
             *(f"{name} [{unit}]" for group, unit in _UNITS for name in group.members),
             *(f"{name} [m/s^2]" for name in about.channels),
+            *(f"{group.name}_bound [{unit}]" for group, unit in _UNITS if group.name in bounded),
             "subsystem",
             "trusted",
             "reason",
@@ -43,7 +47,7 @@ class LogSource(Source):
         came = result.reason != "missing"
         vectors = (result.alpha_rad_s2, result.omega_rad_s, result.accel_m_s2, samples.readings_m_s2)
         trusted = np.where(result.trusted, "1", "0").astype(object)
-        series = [result.time_s, *(each for vector in vectors for each in vector.T)]
+        series = [result.time_s, *(each for vector in vectors for each in vector.T), *result.bounds.values()]
         # A column of text has no numbers to give.
         series += [np.full(len(came), np.nan)] * 3
         texts = dict(

@@ -12,6 +12,8 @@ from gyroless.signals import Floats
 # From times on a log's axis to seconds since 1970.
 ToUtc = Callable[[Floats], Floats]
 
+_UNITS = {"alpha": "rad/s^2", "omega": "rad/s", "accel": "m/s^2"}
+
 
 class Column(NamedTuple):
     name: str
@@ -28,9 +30,9 @@ class Column(NamedTuple):
 def motion_columns(part: Result, to_utc: ToUtc | None) -> list[Column]:
     return [
         Column("time", "s", "%r", part.time_s),
-        *_components("alpha", "rad/s^2", part.alpha_rad_s2),
-        *_components("omega", "rad/s", part.omega_rad_s),
-        *_components("accel", "m/s^2", part.accel_m_s2),
+        *_components("alpha", _UNITS["alpha"], part.alpha_rad_s2),
+        *_components("omega", _UNITS["omega"], part.omega_rad_s),
+        *_components("accel", _UNITS["accel"], part.accel_m_s2),
         Column("subsystem", "", "%s", part.subsystem),
         Column("trusted", "", "%d", part.trusted),
         Column("reason", "", "%s", part.reason),
@@ -58,6 +60,18 @@ def trajectory_columns(part: Result) -> list[Column]:
         *_components("position", "m", part.position_m),
         *_components("attitude", "", part.attitude, "%.12g"),
     ]
+
+
+def bound_columns(part: Result) -> list[Column]:
+    """They come last, so that every other column keeps its place."""
+    return [
+        Column(f"{vector}_bound", _UNITS[vector], "%.9g", np.asarray(values, dtype=np.float64))
+        for vector, values in part.bounds.items()
+    ]
+
+
+def all_columns(part: Result, to_utc: ToUtc | None) -> list[Column]:
+    return motion_columns(part, to_utc) + trajectory_columns(part) + bound_columns(part)
 
 
 def _components(name: str, unit: str, rows: Floats | None, pattern: str = "%.9g") -> list[Column]:

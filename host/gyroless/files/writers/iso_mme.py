@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gyroless.errors import GyrolessError, UntrustedWarning
 from gyroless.events import Event
-from gyroless.files.writers.columns import Column, ToUtc, motion_columns, trajectory_columns
+from gyroless.files.writers.columns import Column, ToUtc, all_columns
 from gyroless.files.writers.mme_folder import whole_test
 from gyroless.files.writers.mme_headers import KINDS, NO_VALUE, channel_header, channel_list, main_header
 from gyroless.files.writers.provenance import Provenance
@@ -116,9 +116,7 @@ class _Channels:
 
 
 def _columns(part: Result, to_utc: ToUtc | None) -> list[Column]:
-    return [
-        column for column in motion_columns(part, to_utc) + trajectory_columns(part) if column.name in KINDS
-    ]
+    return [column for column in all_columns(part, to_utc) if column.name in KINDS]
 
 
 def _find_step_s(time_s: Floats) -> tuple[float, bool]:

@@ -48,6 +48,11 @@ KINDS = {
     },
     "trusted": Kind("EV00", "1"),
     "utc": Kind("TI00", "s"),
+    # A radius has no direction. With R, other programs would take it for the resultant.
+    **{
+        f"{name}_bound": Kind(f"{_VECTORS[name][0]}0{_FILTER}", _VECTORS[name][1])
+        for name in ("alpha", "omega", "accel")
+    },
 }
 
 

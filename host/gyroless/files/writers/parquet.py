@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from gyroless import __version__
 from gyroless.files.output import whole_file
-from gyroless.files.writers.columns import Column, ToUtc, motion_columns, trajectory_columns
+from gyroless.files.writers.columns import Column, ToUtc, all_columns
 from gyroless.files.writers.provenance import Provenance
 from gyroless.result import Result
 
@@ -43,8 +43,7 @@ def write_parquet(parts: Iterable[Result], path: Path, provenance: Provenance, t
 
 
 def _table(part: Result, to_utc: ToUtc | None) -> pa.Table:
-    columns = motion_columns(part, to_utc) + trajectory_columns(part)
-    return pa.table({column.heading: _array(column) for column in columns})
+    return pa.table({column.heading: _array(column) for column in all_columns(part, to_utc)})
 
 
 def _array(column: Column) -> pa.Array:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Provenance:
     board_name: str = ""
-    # None leaves it to the board's name.
+    # None leaves it to the board.
     body: Body | None = None
     # Without its folders, which are nobody else's business.
     log_name: str = ""
@@ -26,10 +26,14 @@ class Provenance:
 
     @property
     def chosen_body(self) -> Body:
-        return self.body or body_of_board(self.board_name) or "head"
+        stated = self.header.description.board.get("body") if self.header else None
+        return self.body or body_of_board(self.board_name, stated) or "head"
 
 
-def body_of_board(board_name: str) -> Body | None:
+def body_of_board(board_name: str, stated: object = None) -> Body | None:
+    """`stated` is the board file's key `body`. Without it, and for a free body, the name decides."""
+    if stated in ("head", "vehicle"):
+        return "head" if stated == "head" else "vehicle"
     return "vehicle" if "vehicle" in board_name.casefold() else None
 
 

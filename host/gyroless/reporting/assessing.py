@@ -1,0 +1,68 @@
+"""Makes an `Impact` of a window: its figures, their ± and their marks."""
+
+from dataclasses import dataclass, replace
+
+from gyroless.measurement import Measurement
+from gyroless.reporting.advice import advise, judged
+from gyroless.reporting.error_model import ErrorModel
+from gyroless.reporting.figure_bounds import Trials, count_draws
+from gyroless.reporting.filters import Filters
+from gyroless.reporting.head_figures import assess_head
+from gyroless.reporting.kinematics import ALPHA, OMEGA, Kinematics
+from gyroless.reporting.model import Impact
+from gyroless.reporting.peak_figures import Findings
+from gyroless.reporting.search import Window
+from gyroless.reporting.sources import Opened
+from gyroless.reporting.thinning import thinned
+from gyroless.reporting.timeline import Timeline
+from gyroless.reporting.vehicle_figures import assess_vehicle
+from gyroless.signals import Floats
+
+
+@dataclass(frozen=True)
+class Assessor:
+    opened: Opened
+    filters: Filters
+    point_m: Floats
+    is_level: bool = False
+
+    def impact(self, window: Window) -> Impact:
+        measured, filters = window.measurement, self.filters
+        motion = Kinematics(measured, filters, self.point_m, is_split=window.is_split)
+        found = self._find(motion)
+        figures, notes, bands = found.figures, [*motion.cut_off_notes(), *found.notes], {}
+        if measured.is_bounded or self._may_drift(motion, measured):
+            model = ErrorModel(measured, filters.rate_hz, count_draws(len(measured.time_s)))
+            trials = Trials(found, model, self._try)
+            if not measured.is_bounded and not self.is_level and _is_tilt_noise(found, trials):
+                # Nothing holds such an ω, and its false tilt would let gravity back in.
+                return replace(self, is_level=True).impact(window)
+            figures = judged(figures, trials, filters.body, is_bounded=measured.is_bounded)
+            if measured.is_bounded:
+                lost = set() if measured.subsystem is None else {*measured.subsystem} - {"full"}
+                known = {"is_recording": self.opened.is_recording, "is_calibrated": self.opened.is_calibrated}
+                notes.append(advise(figures, trials, filters.body, lost, **known))
+                bands = trials.spread.bands
+        own = Timeline(filters.rate_hz).add_measurement(replace(measured, events=(), subsystem=None))
+        plots = tuple(thinned(plot, bands) for plot in found.plots)
+        return Impact(own.start_s, own.end_s, figures, tuple(notes), tuple(own.untrusted), plots)
+
+    def _may_drift(self, motion: Kinematics, measured: Measurement) -> bool:
+        """Whether a vehicle's angles are the double integral of an α."""
+        is_integral = self.opened.is_from_board or motion.is_integrated(OMEGA)
+        return self.filters.body == "vehicle" and is_integral and bool(measured.series.keys() & set(ALPHA))
+
+    def _find(self, motion: Kinematics) -> Findings:
+        if self.filters.body == "head":
+            return assess_head(motion)
+        return assess_vehicle(motion, is_from_board=self.opened.is_from_board, is_level=self.is_level)
+
+    def _try(self, drawn: Measurement) -> Findings:
+        return self._find(Kinematics(drawn, self.filters, self.point_m, is_split=True))
+
+
+def _is_tilt_noise(found: Findings, trials: Trials) -> bool:
+    noise_deg = trials.spread.size_bounds
+    return all(
+        abs(found.figures[key].value or 0) < noise_deg.get(key, 0) for key in ("roll_deg", "pitch_deg")
+    )

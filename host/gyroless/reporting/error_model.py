@@ -1,0 +1,137 @@
+"""Errors that an impact's curves may have: as large as their bounds say, and as lasting as real ones.
+
+A bound gives only a size. Of that, noise is what the curve shows, offsets are the rest of its calmest
+level, and gains are what it rises above that level. An error in ω runs as the integral of α's does.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from enum import Enum
+
+import numpy as np
+
+from gyroless.analysis.curves import running_integral
+from gyroless.measurement import Measurement
+from gyroless.reporting.noise import Noise
+from gyroless.signals import Floats
+from gyroless.uncertainty.radius import RADIUS_PER_RMS
+
+# The calmest level of a bound, clear of a few odd samples.
+_CALM_QUANTILE = 0.1
+# Gains turn the sensors' readings into errors, and those are the acceleration and α times about this arm.
+_ARM_M = 0.06
+# Of the variance that gains give, the part that only scales each axis. Chips' gains err more than their
+# directions; but most of α's error leaks in from the acceleration.
+_OWN_SHARE = {"accel": 0.7, "alpha": 0.25, "omega": 0.25}
+
+
+class Cause(Enum):
+    NOISE = "noise"
+    OFFSETS = "offsets"
+    GAINS = "gains"
+
+
+class ErrorModel:
+    """`count` draws, the same each time. Without bounds, it has α's noise alone."""
+
+    def __init__(self, window: Measurement, rate_hz: float, count: int) -> None:
+        self._window, self._rate_hz, self.count = window, rate_hz, count
+        vectors = _vectors(window)
+        squares = {name: (window.bounds[name] / RADIUS_PER_RMS) ** 2 for name in vectors if window.is_bounded}
+        self._follows_alpha = vectors.keys() >= {"omega", "alpha"}
+        own = [
+            name
+            for name in vectors
+            if name == "alpha" or (window.is_bounded and not (name == "omega" and self._follows_alpha))
+        ]
+        calm = {name: float(np.quantile(squares[name], _CALM_QUANTILE)) for name in squares}
+        self._noise = {name: Noise(vectors[name], rate_hz, calm.get(name, np.inf)) for name in own}
+        self._quiet = vectors | {name: noise.quiet for name, noise in self._noise.items()}
+
+        self._terms = {name: self._lasting(name, squares[name], calm[name]) for name in own if squares}
+        random = np.random.default_rng(0)
+        self._weights = {name: _balanced(random, count) for name in vectors}
+        self._omega_start, self._omega_scale = np.zeros(3), np.ones((1, 1))
+        if self._follows_alpha and squares:
+            self._fit_omega(squares["omega"])
+
+    def plausible(self) -> Measurement:
+        """What the true motion may have been. Noise raises its peaks as it raised the true one's."""
+        return self._measurement(self._quiet)
+
+    def measured(self, draw: int, causes: Iterable[Cause] = Cause) -> Measurement:
+        """The plausible motion, as it may have been measured."""
+        causes, errors = set(causes), {}
+        chosen = np.array([Cause.OFFSETS in causes, *[Cause.GAINS in causes] * 7])
+        for number, (name, noise) in enumerate(self._noise.items()):
+            errors[name] = noise.draw(np.random.default_rng([draw, number])) * (Cause.NOISE in causes)
+            if name in self._terms:
+                errors[name] += self._terms[name].sum(self._weights[name][draw] * chosen)
+        if self._follows_alpha:
+            start = self._omega_start * self._weights["omega"][draw, :, 0] * (Cause.OFFSETS in causes)
+            errors["omega"] = self._omega_scale * (start + running_integral(errors["alpha"], self._rate_hz))
+        return self._measurement({name: quiet + errors.get(name, 0) for name, quiet in self._quiet.items()})
+
+    def _lasting(self, name: str, square: Floats, calm: float) -> "_Terms":
+        zeros, variance = np.zeros((len(square), 3)), self._noise[name].variance
+        readings = np.hstack([self._quiet.get("accel", zeros), _ARM_M * self._quiet.get("alpha", zeros)])
+        offset = np.sqrt((np.minimum(square, calm) - variance.sum()).clip(min=0))[:, None]
+        risen, own = np.sqrt((square - calm).clip(min=0))[:, None], _OWN_SHARE[name]
+        return _Terms(
+            np.hstack([offset, risen * np.sqrt(1 - own) * _directions(readings)]),
+            risen * np.sqrt(own) * _directions(self._quiet[name]),
+            _axis_shares(variance),
+        )
+
+    def _fit_omega(self, square: Floats) -> None:
+        noise, rate_hz = self._noise["alpha"], self._rate_hz
+        self._omega_start = np.sqrt(square[0] * _axis_shares(noise.variance))
+        walked = np.arange(len(square)) * noise.walk_variance.sum() / rate_hz**2
+        free = square[0] + walked + self._terms["alpha"].integral_mean_square(rate_hz)
+        self._omega_scale = np.sqrt(np.divide(square, free, out=np.zeros_like(free), where=free > 0))[:, None]
+
+    def _measurement(self, vectors: dict[str, Floats]) -> Measurement:
+        series = {name: vectors[name[:-2]][:, "xyz".index(name[-1])] for name in self._window.series}
+        return replace(self._window, series=series, doubts={})
+
+
+class _Terms:
+    """Curves that random weights add up to a lasting error: seven that any axis may have, and its own."""
+
+    def __init__(self, common: Floats, own: Floats, shares: Floats) -> None:
+        self._common, self._own, self._shares = common, own, shares
+
+    def sum(self, weights: Floats) -> Floats:
+        """`weights` has a row an axis."""
+        return np.asarray(self._common @ weights[:, :7].T * np.sqrt(self._shares) + self._own * weights[:, 7])
+
+    def integral_mean_square(self, rate_hz: float) -> Floats:
+        return np.asarray((running_integral(np.hstack([self._common, self._own]), rate_hz) ** 2).sum(axis=1))
+
+
+def _vectors(window: Measurement) -> dict[str, Floats]:
+    """Those of which the input has an axis. The other axes are zero."""
+    zeros = np.zeros(len(window.time_s))
+    return {
+        name: np.column_stack([window.series.get(f"{name}_{axis}", zeros) for axis in "xyz"])
+        for name in ("accel", "omega", "alpha")
+        if any(each.startswith(name) for each in window.series)
+    }
+
+
+def _directions(rows: Floats) -> Floats:
+    lengths = np.linalg.norm(rows, axis=1, keepdims=True)
+    even = np.full_like(rows, 1 / np.sqrt(rows.shape[1]))
+    return np.asarray(np.divide(rows, lengths, out=even, where=lengths > 0))
+
+
+def _axis_shares(noise_variance: Floats) -> Floats:
+    """An axis that the array sees poorly has more of every error, and its noise shows that roughly."""
+    total = noise_variance.sum()
+    return (noise_variance / total + 1 / 3) / 2 if total else np.full(3, 1 / 3)
+
+
+def _balanced(random: np.random.Generator, count: int) -> Floats:
+    """Weights by draw, axis and term, whose spread over so few draws is already that of unit normals."""
+    left, _, right = np.linalg.svd(random.standard_normal((count, 24)), full_matrices=False)
+    return np.asarray((left @ right * np.sqrt(max(count, 24))).reshape(count, 3, 8))

@@ -1,0 +1,86 @@
+"""Carries the samples' bounds into every figure and plot, by finding them again with errors added."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gyroless.measurement import Measurement
+from gyroless.reporting.error_model import Cause, ErrorModel
+from gyroless.reporting.peak_figures import Findings
+from gyroless.signals import Floats
+
+Assess = Callable[[Measurement], Findings]
+
+_DRAWS = 32
+# A long record gets fewer, down to the least, so that all of them together have about this many samples.
+_LEAST_DRAWS, _MOST_SAMPLES = 8, 2_000_000
+# Of a normal error's RMS, for 95 %.
+_PER_RMS = 2.0
+_TRACED_DRAWS = 2
+
+
+def count_draws(samples: int) -> int:
+    return min(max(_MOST_SAMPLES // samples, _LEAST_DRAWS), _DRAWS)
+
+
+@dataclass
+class Spread:
+    """What errors do to the figures and lines of `found`."""
+
+    # By key, the ± of the value and of its size. They differ where a peak may have either sign.
+    bounds: dict[str, float] = field(default_factory=dict)
+    size_bounds: dict[str, float] = field(default_factory=dict)
+    # By a plot's title and a line's name, the ± of each sample.
+    bands: dict[tuple[str, str], Floats] = field(default_factory=dict)
+
+
+class Trials:
+    """Measures a plausible motion many times over, and sees how far its figures come out from their own."""
+
+    def __init__(self, found: Findings, model: ErrorModel, assess: Assess) -> None:
+        self._model, self._assess = model, assess
+        true = assess(model.plausible())
+        self._true = {
+            key: figure.value if (value := true.figures[key].value) is None else value
+            for key, figure in found.figures.items()
+            if figure.value is not None
+        }
+        self._values: dict[str, list[float]] = {key: [] for key in self._true}
+        lines = _lines(true)
+        squares = {name: np.zeros(len(values)) for name, values in lines.items()}
+        for draw in range(model.count):
+            tried = assess(model.measured(draw))
+            for key, values in self._values.items():
+                # A contact that may not happen is as uncertain as it is large.
+                values.append(tried.figures[key].value or 0.0)
+            for name, line in _lines(tried).items():
+                squares[name] += (line - lines[name]) ** 2
+        self.spread = Spread(
+            {key: _bound(np.subtract(self._values[key], value)) for key, value in self._true.items()},
+            {key: _bound(np.abs(self._values[key]) - abs(value)) for key, value in self._true.items()},
+            {name: _PER_RMS * np.sqrt(total / model.count) for name, total in squares.items()},
+        )
+
+    def main_cause(self, key: str) -> Cause:
+        """Of the error in the draws that moved this figure most."""
+        true = abs(self._true[key])
+        worst = np.argsort(np.abs(np.abs(self._values[key]) - true))[-_TRACED_DRAWS:].tolist()
+
+        def harm(cause: Cause) -> float:
+            values = (self._assess(self._model.measured(draw, [cause])).figures[key].value for draw in worst)
+            return math.hypot(*(abs(value or 0.0) - true for value in values))
+
+        return max(Cause, key=harm)
+
+
+def _lines(found: Findings) -> dict[tuple[str, str], Floats]:
+    return {(plot.title, name): values for plot in found.plots for name, (_, values) in plot.lines.items()}
+
+
+def _bound(errors: Floats) -> float:
+    """Few draws give a steadier RMS than a quantile. The quantile serves for bias, and for jumps."""
+    sizes = np.sort(np.abs(errors))
+    normal = min(_PER_RMS * math.sqrt(np.mean(sizes**2)), abs(errors.mean()) + _PER_RMS * errors.std())
+    return float(max(normal, sizes[-2]))
