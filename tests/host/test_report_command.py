@@ -64,7 +64,7 @@ def test_a_channel_recording_is_solved_first_and_its_spike_is_marked():
     folder = shared_path("nhtsa-7292")
     event = _event(folder / "channels.csv", "--board", folder / "array.toml")
     assert event["hic36"] == pytest.approx(432, rel=0.01)
-    assert event["doubts"]["hic36"] == ["spike"]
+    assert "spike" in event["doubts"]["hic36"]
 
 
 @pytest.mark.filterwarnings("ignore::gyroless.GyrolessWarning")

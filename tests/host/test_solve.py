@@ -35,7 +35,8 @@ def test_the_reference_motion_agrees_with_its_own_differences():
 def test_the_nine_array_is_the_textbook_formulas_even_where_no_rigid_body_fits(arms):
     board = nine_array(arms)
     readings = np.random.default_rng(0).normal(0, 100, (20, 9))
-    result = solve(ChannelRecording(np.arange(20) / 1e4, board.channel_names, readings), board)
+    with warnings.catch_warnings(action="ignore", category=UntrustedWarning):
+        result = solve(ChannelRecording(np.arange(20) / 1e4, board.channel_names, readings), board)
 
     a = dict(zip(board.channel_names, readings.T, strict=True))
     x_m, y_m, z_m = np.array(arms) / 1000
@@ -46,7 +47,7 @@ def test_the_nine_array_is_the_textbook_formulas_even_where_no_rigid_body_fits(a
     ]
     assert_allclose(result.alpha_rad_s2.T, textbook, atol=1e-7)
     assert_allclose(result.accel_m_s2, readings[:, :3], atol=1e-9)
-    assert result.trusted.all()
+    assert set(result.reason) <= {"", "omega_lost"}
 
 
 @examples

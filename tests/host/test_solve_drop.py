@@ -8,11 +8,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from gyroless import UntrustedWarning, cfc_filter, load_board, parse_board, read_input, solve
+from gyroless.uncertainty.radius import MOST_OMEGA_BOUND_RAD_S
 from support.arrays import four_triaxials, nine_array, tumbling
 from support.shared_data import shared_path
 from support.solving import relative_rms
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:ω may be off")
 
 CHANNELS = nine_array().channel_names
 PAIRS = ["".join(pair) for pair in itertools.combinations(CHANNELS, 2)]
@@ -126,11 +127,11 @@ def test_a_nearly_stable_subsystem_loses_trust_before_its_error_runs_away():
     worst_rad_s = 0.0
     for direction in itertools.product((1, -1), (1, -1), (1,)):
         motion = steady_spin(15 * np.array(direction), 200, 8)
-        with pytest.warns(UntrustedWarning, match=r"Nothing is trusted from [\d.]+ s on"):
-            result = solve_motion(motion, board, ["1Z"], NUDGE_RAD_S)
+        result = solve_motion(motion, board, ["1Z"], NUDGE_RAD_S)
         errors_rad_s = omega_errors_rad_s(result, motion)
         assert result.trusted[motion.time_s < 0.2].all()
-        assert errors_rad_s[result.trusted].max() < 1
+        assert errors_rad_s[result.trusted].max() < MOST_OMEGA_BOUND_RAD_S
+        assert (errors_rad_s < result.omega_bound_rad_s)[result.trusted].mean() > 0.93
         worst_rad_s = max(worst_rad_s, errors_rad_s.max())
     assert worst_rad_s > 30
 

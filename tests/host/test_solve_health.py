@@ -15,7 +15,7 @@ from support.recordings import alpha_deviation, lab_alpha_7292
 from support.shared_data import shared_path
 from support.solving import relative_rms, run_solve, write_ideal_board, write_recording
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:ω may be off")
 _KINDS = ["stuck", "rail", "dead", "noisy"]
 _STABLE_PAIRS = [
     "1Y1Z",
@@ -46,7 +46,9 @@ def _solve_tumble(recording, board):
 
 def _assert_survives(result, channels):
     assert condemned(result) == sorted(channels)
-    assert result.trusted.mean() > 0.9
+    # In fallback this recording's ω ends 2 to 15 rad/s from the whole array's, so only α stays sound.
+    assert np.isin(result.reason, ["", "omega_lost"]).mean() > 0.9
+    assert result.trusted[result.time_s < 0.095].mean() > 0.9
     assert alpha_deviation(result, lab_alpha_7292(), where=result.time_s <= 0.105).relative_rms < 0.1
 
 
@@ -161,11 +163,15 @@ def test_a_wider_tolerance_admits_cheap_sensors():
     recording = replace(_TUMBLE, accel_m_s2=5 * _TUMBLE.accel_m_s2).recording(board)
     gains = 1 + 0.1 * np.array([1, -1, 1, 1, -1, 1, -1, -1, 1])
     cheap = replace(recording, readings_m_s2=recording.readings_m_s2 * gains)
-    with pytest.warns(UntrustedWarning):
+    with pytest.warns(UntrustedWarning, match="do not fit"):
         _solve_tumble(cheap, board)
     keys = board.file.model_dump(exclude_none=True)
     keys["sensor"] = [sensor | {"tolerance_percent": 6} for sensor in keys["sensor"]]
-    assert _solve_tumble(cheap, parse_board(keys)).trusted.all()
+    result = _solve_tumble(cheap, parse_board(keys))
+    assert set(result.reason) == {"", "omega_lost"}
+    errors_rad_s = np.linalg.norm(result.omega_rad_s - _TUMBLE.omega_rad_s, axis=1)
+    assert (errors_rad_s <= result.omega_bound_rad_s).all()
+    assert errors_rad_s.max() > 5
 
 
 @pytest.mark.parametrize("samples", [2, 3, 5, 17, 40])

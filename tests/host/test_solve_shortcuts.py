@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from gyroless import load_board, solve
-from gyroless.health import flat_tops, limits, screening
-from gyroless.solver import coupled
+from gyroless.health import limits
+from gyroless.solver import coupled, unbroken
 from gyroless.solver.fallback import Fallbacks
 from gyroless_sim.benchmark.host_inputs import record_impacts
 from support.faults import broken, condemned, story
@@ -36,16 +36,13 @@ def test_flat_tops_do_not_cost_a_pass_each(monkeypatch, fault_s):
     if fault_s:
         recording = broken(recording, "3Y", "bias", fault_s)
     passes = []
-    solve_pieces = screening.solve_pieces
-    monkeypatch.setattr(screening, "solve_pieces", lambda *given: passes.append(1) or solve_pieces(*given))
+    solve_pieces = unbroken.solve_pieces
+    monkeypatch.setattr(unbroken, "solve_pieces", lambda *given: passes.append(1) or solve_pieces(*given))
 
-    quick, quick_passes = solve(recording, board), len(passes)
-    passes.clear()
-    monkeypatch.setattr(flat_tops.FlatTops, "follow", lambda *_: None)
-    plain = solve(recording, board)
-    assert quick_passes <= 4 < len(passes) - 2
-    assert quick.events == plain.events
-    assert_array_equal(quick.omega_rad_s, plain.omega_rad_s)
+    result = solve(recording, board)
+    assert len(passes) <= 4
+    assert story(result).count(("over_range", "0X")) >= (14 if fault_s else 30)
+    assert condemned(result) == ["3Y"] * bool(fault_s)
 
 
 @pytest.mark.filterwarnings("error")

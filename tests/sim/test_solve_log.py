@@ -1,6 +1,7 @@
 """A log solved again from its raw channels is right wherever it is trusted."""
 
 import functools
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,6 @@ from gyroless_fw.link import wire
 from gyroless_sim.replaying import Run
 from support.commands import run_gyroless
 from support.field import assert_honest, causes, impact, run_board, subsystems, variant
-from support.written_logs import frame as framed
 
 _HELMET = load_board("helmet-adxl375")
 
@@ -90,7 +90,7 @@ def test_another_board_file_is_another_calibration(saved):
     np.testing.assert_allclose(1.02 * result.alpha_rad_s2, solve(path).alpha_rad_s2, atol=1)
 
 
-def test_after_a_gap_omega_is_the_boards_only_if_nothing_was_changed(saved):
+def test_after_a_gap_omega_is_found_again(saved):
     run = _run()
     start_s, block = _blow(run)
     path = saved(run, [each for each in run.frames if (each.kind, block_number(each)) != (1, block + 5)])
@@ -100,8 +100,8 @@ def test_after_a_gap_omega_is_the_boards_only_if_nothing_was_changed(saved):
     np.testing.assert_allclose(result.omega_rad_s, logged.omega_rad_s, atol=0.5)
     with pytest.warns(UntrustedWarning, match="--omega0"):
         dropped = solve(path, drop=["1Y"], start_s=start_s)
-    assert dropped.trusted[0]
-    assert set(dropped.reason[80:]) == {"omega_lost"}
+    assert [key for key, _ in itertools.groupby(dropped.reason)] == ["", "omega_lost", ""]
+    np.testing.assert_allclose(dropped.omega_rad_s[300:], logged.omega_rad_s[300:], atol=1)
 
     given = solve(path, drop=["1Y"], start_s=logged.time_s[100], omega0_rad_s=logged.omega_rad_s[100])
     assert given.trusted.all()
@@ -110,33 +110,13 @@ def test_after_a_gap_omega_is_the_boards_only_if_nothing_was_changed(saved):
         solve(path, start_s=start_s, frame="lab")
 
 
-def test_a_restart_forgets_the_offsets(saved):
+def test_the_offsets_outlast_a_restart(saved):
     path = saved(_run(), _run().frames * 2)
-    logged, result = Log(path).read(), solve(path)
-    np.testing.assert_array_equal(result.reason, logged.reason)
+    logged, result = Log(path).read(), solve(path, smooth=True)
+    assert result.trusted.all()
     np.testing.assert_allclose(
-        result.omega_rad_s[result.trusted], logged.omega_rad_s[result.trusted], atol=0.5
+        result.omega_rad_s[logged.trusted], logged.omega_rad_s[logged.trusted], atol=0.5
     )
-
-
-def test_omega_that_the_board_does_not_bear_out_is_trusted_only_for_a_while(saved):
-    run = _run()
-    start_s, _ = _blow(run)
-    # Without statuses there is no later rest, as in long play.
-    still = [each for each in run.frames if each.kind == wire.KIND_SAMPLES and block_number(each) < 100]
-    last = max(block_number(each) for each in run.frames if each.kind == wire.KIND_SAMPLES)
-    more = [_renumbered(still[count % len(still)], last + 1 + count) for count in range(300)]
-    with pytest.warns(UntrustedWarning):
-        result = solve(saved(run, run.frames + more), start_s=start_s + 0.21, omega0_rad_s=(0, 0, 1.5))
-    assert result.trusted[0]
-    assert result.reason[-1] == "omega_lost"
-    assert "inconsistent" not in result.reason
-
-
-def _renumbered(frame, number):
-    """And trusted by the board."""
-    payload = number.to_bytes(4, "little") + frame.payload[4:12] + bytes(32) + frame.payload[44:]
-    return frame._replace(content=framed(frame.kind, payload, plan_id=frame.plan_id))
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ def export(
     point: Annotated[
         str, typer.Option(metavar="X,Y,Z", help="Give this point's acceleration, found from ω and α. In mm.")
     ] = "0,0,0",
+    smooth: result_options.SmoothOption = False,
     body: result_options.BodyOption = None,
     trajectory: result_options.TrajectoryOption = False,
     gravity: result_options.GravityOption = None,
@@ -43,6 +44,7 @@ def export(
             gravity=result_options.parse_optional_vector(gravity, "--gravity"),
             velocity0_m_s=result_options.parse_optional_vector(velocity0, "--velocity0"),
             zero=zero,
+            smooth=smooth,
             on_progress=show,
         )
     say_summary(summary, output)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from gyroless.cli.options import parse_vector
+from gyroless.errors import GyrolessError
 
 _TRAJECTORY = "Trajectory"
 
@@ -30,6 +31,10 @@ BodyOption = Annotated[
     typer.Option(
         "--body", help="For ISO-MME's channel codes. Default head, unless the board's name has vehicle."
     ),
+]
+SmoothOption = Annotated[
+    bool,
+    typer.Option("--smooth", help="Find ω, the offsets and the gains from all samples, earlier and later."),
 ]
 TrajectoryOption = Annotated[
     bool,
@@ -74,3 +79,15 @@ def parse_body(choice: BodyChoice | None) -> Literal["head", "vehicle"] | None:
 
 def parse_optional_vector(text: str | None, option: str) -> tuple[float, ...] | None:
     return None if text is None else parse_vector(text, option)
+
+
+def parse_span(text: str | None, option: str) -> tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        start_s, end_s = map(float, text.split(".."))
+    except ValueError:
+        raise GyrolessError(
+            f"{option} takes START..END in seconds, such as -0.02..0, not {text!r}."
+        ) from None
+    return start_s, end_s

@@ -53,6 +53,13 @@ def solve(
     units: options.UnitsOption = None,
     start: Annotated[float | None, typer.Option(metavar="SECONDS", help="Where in a log to start.")] = None,
     end: Annotated[float | None, typer.Option(metavar="SECONDS", help="Where in a log to end.")] = None,
+    smooth: result_options.SmoothOption = False,
+    rest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="START..END", help="Take a recording's offsets from this span at rest, in seconds."
+        ),
+    ] = None,
     body: result_options.BodyOption = None,
     trajectory: result_options.TrajectoryOption = False,
     gravity: result_options.GravityOption = None,
@@ -81,6 +88,8 @@ def solve(
             gravity=result_options.parse_optional_vector(gravity, "--gravity"),
             velocity0_m_s=result_options.parse_optional_vector(velocity0, "--velocity0"),
             zero=zero,
+            smooth=smooth,
+            rest_s=result_options.parse_span(rest, "--rest"),
             on_progress=show,
         )
         summary = Summary()

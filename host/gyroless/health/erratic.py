@@ -37,6 +37,8 @@ def find_erratic(findings: Findings, limits: Limits) -> Floats:
         kinks[:, list(findings.dropped)] = 0
         for channel, failure in findings.failures.items():
             kinks[failure.first // count :, channel] = 0
+        for channel, first, end in findings.absences:
+            kinks[max(first - 1, 0) // count : (end + 1) // count + 1, channel] = 0
         usual = _usual_kinks_m_s2(kinks, sensors, limits)
         erratic = kinks > KINK_RATIO * usual + limits.kink_floor_m_s2
         for channel, first, end in findings.clips:

@@ -33,6 +33,8 @@ class Findings:
     # The readings with their spikes bridged, a row a sample.
     readings_m_s2: Floats
     dropped: frozenset[int]
+    # In a log, where the board had taken a channel out of use.
+    absences: list[Spell] = field(default_factory=list)
     failures: dict[int, Failure] = field(default_factory=dict)
     clips: list[Spell] = field(default_factory=list)
     spikes: list[Spell] = field(default_factory=list)
@@ -49,36 +51,16 @@ class Findings:
             self.failures[channel] = Failure(max(first, 0), min(found, len(self.readings_m_s2) - 1), cause)
 
     def failed_at(self, sample: int) -> frozenset[int]:
-        return self.dropped | {channel for channel, each in self.failures.items() if each.first <= sample}
+        failed = {channel for channel, each in self.failures.items() if each.first <= sample}
+        return (
+            self.dropped
+            | failed
+            | {channel for channel, first, end in self.absences if first <= sample < end}
+        )
 
     def in_use(self, spells: list[Spell]) -> list[Spell]:
         """Those that began while their channel was still in use."""
         return [each for each in spells if each.channel not in self.failed_at(each.first + 1)]
-
-    def excerpt(self, first: int, end: int) -> "Findings":
-        """The same for some of the samples, counted from `first`. It has no margins or detours yet."""
-
-        def within(spells: list[Spell], earliest: int = 0) -> list[Spell]:
-            return [
-                Spell(channel, max(start - first, min(start, earliest)), stop - first)
-                for channel, start, stop in spells
-                if start < end and stop > first
-            ]
-
-        failures = {
-            channel: Failure(max(each.first - first, 0), max(each.found - first, 0), each.cause)
-            for channel, each in self.failures.items()
-        }
-        return Findings(
-            self.readings_m_s2[first:end],
-            self.dropped,
-            failures,
-            clips=within(self.clips),
-            spikes=within(self.spikes),
-            jumps=within(self.jumps),
-            # A run from sample 0 would mean that the channel has never moved.
-            runs=within(self.runs, earliest=1),
-        )
 
     def clipped(self) -> Flags:
         """For each sample and channel, whether it is in one of the clips."""
@@ -92,7 +74,7 @@ class Findings:
         samples = len(self.readings_m_s2)
         spells = [Spell(channel, 0, samples) for channel in self.dropped]
         spells += (Spell(channel, failure.first, samples) for channel, failure in self.failures.items())
-        spells += self.clips + self.margins + self.detours * with_detours
+        spells += self.absences + self.clips + self.margins + self.detours * with_detours
         rows = np.fromiter(itertools.chain.from_iterable(spells), dtype=np.intp).reshape(-1, 3)
         return rows[rows[:, 1] < samples]
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from gyroless.health.findings import Findings, Flags, Spell, stretches
 from gyroless.health.limits import Limits
 from gyroless.signals import Floats
+from gyroless.solver.correction import declared_rails_m_s2
 from gyroless_fw.link import wire
 
 _FLAT_TOP_SAMPLES = 3
@@ -29,11 +30,14 @@ _Stretches = NDArray[np.intp]
 
 def find_frozen(findings: Findings, limits: Limits) -> None:
     stopped: list[tuple[Spell, bool]] = []
+    rails_m_s2 = declared_rails_m_s2(limits.board)
     for channel, column in enumerate(findings.readings_m_s2.T):
         if channel not in findings.dropped:
             values = np.ascontiguousarray(column)
             extremes_m_s2 = values.min(), values.max()
-            clips, runs = _find_flats(values, extremes_m_s2, _declared_rail_m_s2(limits, channel), limits)
+            clips, runs = _find_flats(values, extremes_m_s2, rails_m_s2[channel], limits)
+            for _, first, end in (each for each in findings.absences if each.channel == channel):
+                clips, runs = (each[(each[:, 1] <= first) | (each[:, 0] >= end)] for each in (clips, runs))
             findings.clips += (Spell(channel, first, end) for first, end in clips.tolist())
             findings.runs += (Spell(channel, first, end) for first, end in runs.tolist())
             stopped += (
@@ -53,17 +57,28 @@ def find_frozen(findings: Findings, limits: Limits) -> None:
 
 def sentence_run(findings: Findings, run: Spell, found: int, limits: Limits) -> None:
     """A run that is known to be wrong is an over-range if it is a brief flat top, and else a failure."""
-    values = findings.readings_m_s2[:, run.channel]
+    values, known = findings.readings_m_s2[:, run.channel], len(findings.clips)
     _sentence(findings, run, values[run.first] in (values.min(), values.max()), found, limits)
+    if len(findings.clips) > known:
+        # Now the range is known, so its other flat tops need no trial, which would cost a pass each.
+        tops = (each for each in findings.runs if each.channel == run.channel and each.first > run.first)
+        findings.clips += (
+            each
+            for each in tops
+            if values[each.first] == values[run.first] and _is_brief(each, len(values), limits)
+        )
 
 
 def _sentence(findings: Findings, run: Spell, is_extreme: bool, found: int, limits: Limits) -> None:
     values = findings.readings_m_s2[:, run.channel]
-    is_brief = run.end < len(values) and run.end - run.first < limits.railed_samples
-    if is_brief and is_extreme and abs(values[run.first]) > limits.kink_floor_m_s2:
+    if _is_brief(run, len(values), limits) and is_extreme and abs(values[run.first]) > limits.kink_floor_m_s2:
         findings.clips.append(run)
     else:
         findings.condemn(run.channel, run.first - 1, found, wire.CAUSE_STUCK)
+
+
+def _is_brief(run: Spell, samples: int, limits: Limits) -> bool:
+    return run.end < samples and run.end - run.first < limits.railed_samples
 
 
 def _find_flats(
@@ -89,12 +104,6 @@ def _find_flats(
     for first, end in runs[is_clip].tolist():
         clipped[first:end] = True
     return stretches(clipped), runs[is_suspect & ~clipped[runs[:, 0]]]
-
-
-def _declared_rail_m_s2(limits: Limits, channel: int) -> float:
-    chip = limits.board.channels[channel].chip
-    sensor = limits.board.file.sensor[limits.board.channels[channel].sensor]
-    return chip.rail_counts * chip.count_m_s2 if sensor.chip or sensor.range_g else np.inf
 
 
 def _converter_step_m_s2(values: Floats) -> float:

@@ -3,16 +3,17 @@
 from collections import defaultdict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gyroless.codes import make_event
 from gyroless.events import Event
-from gyroless.health.screening import Screened
+from gyroless.health.findings import Findings
 from gyroless.signals import Floats
 from gyroless_fw.link import wire
 
 
-def list_events(screened: Screened, time_s: Floats, channel_names: tuple[str, ...]) -> tuple[Event, ...]:
-    findings, last = screened.findings, len(time_s) - 1
+def channel_events(findings: Findings, time_s: Floats, channel_names: tuple[str, ...]) -> list[Event]:
+    last = len(time_s) - 1
     # Channels that share their first sample, the sample at which that was found, and the cause.
     shared: dict[tuple[int, int, int], list[str]] = defaultdict(list)
     for channel, failure in findings.failures.items():
@@ -23,13 +24,20 @@ def list_events(screened: Screened, time_s: Floats, channel_names: tuple[str, ..
         shared[first, first, wire.CAUSE_OVER_RANGE].append(channel_names[channel])
         if end <= last and channel not in findings.failed_at(end):
             shared[end, end, wire.CAUSE_IN_RANGE].append(channel_names[channel])
-
-    reasons = screened.reasons
-    changes = np.flatnonzero(np.diff(reasons, prepend=np.uint8(0)))
-    lasting = changes[~np.isin(reasons[changes], [0, wire.REASON_SPIKE, wire.REASON_OMEGA_LOST])]
-    for sample in lasting[np.diff(reasons[lasting], prepend=0) != 0].tolist():
-        shared[sample, sample, wire.CAUSE_TRUST + int(reasons[sample])] = []
-    return tuple(
+    return [
         make_event(cause, tuple(sorted(names)), float(time_s[first]), float(time_s[min(found, last)]))
         for (first, found, cause), names in sorted(shared.items())
-    )
+    ]
+
+
+def trust_events(reasons: NDArray[np.uint8], time_s: Floats, reported: int = 0) -> tuple[list[Event], int]:
+    """Also return the reason that was reported last, for the samples that follow these."""
+    lasting = reasons & ~np.uint8(wire.REASON_SPIKE)
+    events = []
+    for row in np.flatnonzero(np.diff(lasting, prepend=np.uint8(reported))).tolist():
+        reason = int(lasting[row])
+        is_aftermath = reason == wire.REASON_OMEGA_LOST and reported
+        if reason not in (reported, wire.REASON_STARTING) and not is_aftermath:
+            events.append(make_event(wire.CAUSE_TRUST + reason, (), float(time_s[row]), float(time_s[row])))
+            reported = reason
+    return events, reported

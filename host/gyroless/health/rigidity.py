@@ -1,6 +1,7 @@
 """How far each block of a solved recording is from a rigid body, and how far it may be."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import lfilter
@@ -12,11 +13,21 @@ from gyroless.solver.fallback import Fallbacks
 from gyroless.solver.geometry import products
 from gyroless.solver.piecewise import spans
 from gyroless.solver.stability import Verdict
-from gyroless_fw.health.rigidity import SWING_BITS
 from gyroless_fw.health.suspects import ROUNDING_STEPS
 
 # After this many halvings, an earlier block's level no longer matters.
 _FADING_BLOCKS = 8
+# A plain integral is allowed the error that unequal gains leave in it over so many blocks.
+_SWING_BLOCKS = 64
+
+
+class Course(NamedTuple):
+    """The ω to check the readings by, a row a sample."""
+
+    omega_rad_s: Floats
+    offsets_m_s2: Floats | None = None
+    # How far off ω may be. None for a plain integral, which has no estimate of that.
+    doubt_rad_s: Floats | None = None
 
 
 class Rigidity:
@@ -25,18 +36,20 @@ class Rigidity:
     def __init__(
         self,
         findings: Findings,
-        omega_rad_s: Floats,
+        course: Course,
         kinks_m_s2: Floats,
         fallbacks: Fallbacks,
         limits: Limits,
-        earlier_swing_m_s: float = 0.0,
     ) -> None:
         self._fallbacks = fallbacks
         self._limits = limits
         self._kinks_m_s2 = kinks_m_s2
+        omega_rad_s, offsets_m_s2, doubt_rad_s = course
         starts = np.arange(0, len(omega_rad_s), limits.block_samples)
         counts = np.diff(starts, append=len(omega_rad_s))
         self._means_m_s2 = np.add.reduceat(findings.readings_m_s2, starts) / counts[:, None]
+        if offsets_m_s2 is not None:
+            self._means_m_s2 -= offsets_m_s2[starts]
         self._products = np.add.reduceat(products(omega_rad_s), starts) / counts[:, None]
         self.lacking: Flags = findings.lost_in(starts)
         self.misfit_m_s2 = self._misfits(self._means_m_s2, self._products, self.lacking).clip(min=0)
@@ -45,12 +58,13 @@ class Rigidity:
         self.level_m_s2 = own_level.copy()
         for age in range(1, _FADING_BLOCKS):
             np.maximum(self.level_m_s2[age:], own_level[:-age] / 2**age, out=self.level_m_s2[age:])
-        kept = 1 - 2.0**-SWING_BITS
-        self.swing_m_s: Floats = lfilter(
-            [limits.block_s], [1, -kept], own_level, zi=[kept * earlier_swing_m_s]
-        )[0]
         speed_rad_s = np.sqrt(self._products[:, :3].sum(axis=1))
-        allowed_m_s = limits.swing_share * self.swing_m_s
+        if doubt_rad_s is None:
+            allowed_m_s = limits.swing_share * lfilter(
+                [limits.block_s], [1, 1 / _SWING_BLOCKS - 1], own_level
+            )
+        else:
+            allowed_m_s = limits.spin_sensitivity_m * doubt_rad_s[starts]
         jitter_m_s2 = np.where(self.lacking, 0, kinks_m_s2).sum(axis=1) / (~self.lacking).sum(axis=1).clip(
             min=1
         )

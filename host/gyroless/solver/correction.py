@@ -64,3 +64,9 @@ def correct_readings(
 
 def rails_m_s2(board: Board) -> Floats:
     return np.array([channel.chip.rail_counts * channel.chip.count_m_s2 for channel in board.channels])
+
+
+def declared_rails_m_s2(board: Board) -> Floats:
+    """Infinite for an ideal sensor whose range the board file does not give."""
+    sensors = [board.file.sensor[channel.sensor] for channel in board.channels]
+    return np.where([bool(each.chip or each.range_g) for each in sensors], rails_m_s2(board), np.inf)

@@ -1,6 +1,5 @@
 """Solves a whole recording on the desktop, in doubles."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,35 +9,18 @@ import numpy as np
 
 from gyroless.board.board import Board
 from gyroless.calibration.file import CalibrationSource, calibrated
-from gyroless.codes import reason_name
-from gyroless.errors import GyrolessError, UntrustedWarning
+from gyroless.errors import GyrolessError
 from gyroless.files.inputs import read_recording
 from gyroless.files.writers.provenance import logged_board_name
-from gyroless.health.limits import Limits
-from gyroless.health.reporting import list_events
-from gyroless.health.screening import Screened, screen
-from gyroless.result import Result, subsystem_label
-from gyroless.signals import ChannelRecording, Floats
-from gyroless.solver.correction import correct_readings, rails_m_s2
-from gyroless.solver.fallback import fallbacks_of
+from gyroless.result import Result
+from gyroless.signals import ChannelRecording
 from gyroless.solver.from_log import solve_log
-from gyroless.solver.integrate import integrate_orientation
+from gyroless.solver.from_recording import solve_recording
+from gyroless.solver.lab_frame import in_lab_frame
 from gyroless.solver.levelling import check_known
-from gyroless.solver.stability import Verdict
 from gyroless.solver.strapdown import with_trajectory
 from gyroless.stream.log_file import Log
-from gyroless.validate import check_recording, check_vector, even_step_s
-from gyroless_fw.link import wire
-
-_WARNINGS = {
-    Verdict.STABLE: "turns too far or too fast for an error in ω to stay small",
-    Verdict.UNSTABLE: "is unstable: an error in ω grows while the body turns",
-    Verdict.UNOBSERVABLE: "leaves an axis unobserved, or too faint to tell from noise",
-}
-_MISFIT_WARNING = (
-    "The readings do not fit a rigid body, and no one sensor explains that. "
-    "Check the channels' signs and offsets, the board file and --omega0"
-)
+from gyroless.validate import check_recording, check_vector
 
 
 def solve(
@@ -58,6 +40,8 @@ def solve(
     gravity: Sequence[float] | None = None,
     velocity0_m_s: Sequence[float] | None = None,
     zero: bool = False,
+    smooth: bool = False,
+    rest_s: Sequence[float] | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Result:
     """Find α, ω, orientation and one point's acceleration from a channel recording or a log.
@@ -66,8 +50,11 @@ def solve(
     `drop` names channels or sensors to do without. `columns` and `units` are --map and --units.
     ω starts from zero unless it is given. A `calibration` corrects the readings, and replaces a log's own.
 
-    A log is zeroed with the board's readings at rest, and ω starts again at each. `board` then only corrects
-    its positions and directions, and `start_s` and `end_s` choose a span of it.
+    `rest_s` is the start and end of a span at rest, from which a recording's offsets are taken. `smooth`
+    finds ω, the offsets and the gains from all samples. Every sample gets a bound on its error.
+
+    A log's offsets and ω are always estimated. `board` then only corrects its positions and directions, and
+    `start_s` and `end_s` choose a span of it.
 
     `trajectory`, `gravity`, `velocity0_m_s` and `zero` add attitude, velocity and position, as in `export`.
     `on_progress` gets the share of a channel recording that is read, and 1 before anything is solved.
@@ -83,6 +70,8 @@ def solve(
     if isinstance(recording, Log):
         if columns or units:
             raise GyrolessError("A log names its own channels and units, so leave out --map and --units.")
+        if rest_s is not None:
+            raise GyrolessError("--rest is for a channel recording. A log's offsets are found without it.")
         given = None if omega0_rad_s is None else omega0
         on_progress(1.0)
         result = solve_log(
@@ -93,6 +82,7 @@ def solve(
             point_m,
             (start_s, end_s),
             in_lab_frame=frame == "lab",
+            smooth=smooth,
             calibration=calibration,
         )
         result = replace(result, frame=frame, board_name=logged_board_name(recording.header))
@@ -114,59 +104,9 @@ def solve(
             on_progress=on_progress,
         )
     readings_m_s2 = check_recording(recording, board.channel_names, optional=dropped)
-    step_s = even_step_s(recording.time_s)
-    if board.calibration:
-        readings_m_s2 = np.asfortranarray(
-            correct_readings(
-                readings_m_s2, board.offsets_m_s2, board.time_shifts_s / step_s, rails_m_s2(board)
-            )
-        )
-        readings_m_s2[:, list(lost)] = 0
-
-    fallbacks = fallbacks_of(board.geometry, board.nominal.geometry, point_m.tolist())
-    limits = Limits(board, fallbacks.choose(()), 1 / step_s)
-    screened = screen(readings_m_s2, lost, omega0, fallbacks, limits)
-    omega = screened.omega_rad_s
-    orientation = integrate_orientation(omega, screened.integrand_rad_s2, step_s)
-    solved = screened.solved
-    vectors: list[Floats] = [solved[:, :3], omega, solved[:, 3:]]
-    if frame == "lab":
-        vectors = [np.asarray(orientation.apply(vector), dtype=np.float64) for vector in vectors]
-
     time_s = np.asarray(recording.time_s, dtype=np.float64)
-    _warn_of_distrust(screened, time_s, board)
-    subsystem = np.empty(len(time_s), dtype=object)
-    for piece in screened.pieces:
-        subsystem[piece.first : piece.end] = subsystem_label(board.channel_names[each] for each in piece.lost)
-    result = Result(
-        time_s,
-        vectors[0],
-        vectors[1],
-        vectors[2],
-        subsystem=subsystem,
-        reason=np.array([reason_name(code) for code in range(16)], dtype=object)[screened.reasons],
-        events=list_events(screened, time_s, board.channel_names),
-        orientation=np.roll(orientation.as_quat(), 1, axis=1).astype(np.float64),
-        frame=frame,
-        board_name=board.name,
-    )
+    given = None if omega0_rad_s is None else omega0
+    result = solve_recording(board, time_s, readings_m_s2, lost, given, point_m, rest_s, smooth=smooth)
+    if frame == "lab":
+        result = in_lab_frame(result)
     return with_trajectory(result, known) if known else result
-
-
-def _warn_of_distrust(screened: Screened, time_s: Floats, board: Board) -> None:
-    lasting = np.flatnonzero(screened.reasons & ~np.uint8(wire.REASON_SPIKE))
-    if not len(lasting):
-        return
-    first = lasting[0]
-    piece = next(each for each in screened.pieces if first < each.end)
-    names = ", ".join(sorted(board.channel_names[channel] for channel in piece.lost))
-    if screened.reasons[first] == wire.REASON_INCONSISTENT:
-        cause = _MISFIT_WARNING
-    elif piece.reason == wire.REASON_CLIPPED:
-        cause = f"With {names} out of range or out of use, too few channels remain"
-    else:
-        cause = (
-            f"{f'Without {names} the array' if names else 'This array'} {_WARNINGS[piece.subsystem.verdict]}"
-        )
-    since = f" from {time_s[first]:.6g} s on" if first else ""
-    warnings.warn(f"{cause}. Nothing is trusted{since}.", UntrustedWarning, stacklevel=3)

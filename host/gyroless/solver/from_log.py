@@ -3,8 +3,7 @@
 import math
 import warnings
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,18 +15,16 @@ from gyroless.calibration.ownership import warn_of_other_sensors
 from gyroless.errors import GyrolessError, GyrolessWarning, UntrustedWarning
 from gyroless.result import Result
 from gyroless.signals import Floats
-from gyroless.solver.integrate import integrate_orientation
-from gyroless.solver.log_solver import LogSolver, Start
+from gyroless.solver import lab_frame
+from gyroless.solver.log_solver import LogSolver
+from gyroless.solver.log_windows import AFTER_S, BEFORE_S, from_disk, from_memory, solve_windows
 from gyroless.stream.described_board import described_board
 from gyroless.stream.log_file import Log, check_span
-from gyroless.stream.samples import Samples
+from gyroless.stream.samples import Samples, join_samples
 from gyroless_fw.link import wire
 
 # Ten minutes at 3200 Hz, which take about 2 GB.
 _MOST_SAMPLES = 2_000_000
-# Read beyond the span: before it for the last rest, and after it for the statuses that tell of one.
-_BEFORE_BLOCKS = 2000
-_AFTER_BLOCKS = 128
 
 
 def solve_log(
@@ -39,37 +36,76 @@ def solve_log(
     span_s: tuple[float | None, float | None],
     *,
     in_lab_frame: bool,
+    smooth: bool,
     calibration: CalibrationSource = None,
 ) -> Result:
-    about, axis = log.header.description, log.header.input_axis
+    about = log.header.description
     start_s, end_s = check_span(*span_s)
+    solver, chosen = _open_solver(log, board, drop, point_m, calibration, smooth=smooth)
+    is_replay = log.header.input_axis is not None
+    logged = log.board_samples() if is_replay else _read_around(log, start_s, end_s)
+    _check_rows(log, logged, start_s, end_s)
+    warn_of_other_sensors(chosen, about, [report.status for report in logged.reports])
+    solved = _solve_span(log, solver, logged, (start_s, end_s), omega0_rad_s)
+
+    result = _oriented(solved.to_result(about), solved, in_lab_frame)
+    _warn(result, log.samples(start_s, end_s) if is_replay else logged.between(start_s, end_s))
+    return result
+
+
+def smoothed_parts(
+    log: Log, span_s: tuple[float, float], point_m: Floats, on_progress: Callable[[float], None]
+) -> Iterator[Result]:
+    """The span in consecutive pieces, so that a long log need not fit in memory."""
+    about, (start_s, end_s) = log.header.description, span_s
+    solver, _ = _open_solver(log, None, (), point_m, None, smooth=True)
+    if log.header.input_axis is not None:
+        yield _solve_span(log, solver, log.board_samples(), span_s, None).to_result(about)
+        return
+    expected, done = min(_samples_in_file(log), (end_s - max(start_s, 0)) * about.rate_hz), 0
+    for part in solve_windows(solver, from_disk(log), span_s):
+        done += len(part.index)
+        on_progress(min(done / max(expected, 1), 1))
+        yield part.to_result(about)
+    if not done:
+        raise _no_samples(log, start_s, end_s)
+
+
+def _open_solver(
+    log: Log,
+    board: str | Path | Board | None,
+    drop: Sequence[str],
+    point_m: Floats,
+    calibration: CalibrationSource,
+    *,
+    smooth: bool,
+) -> tuple[LogSolver, Board]:
+    about = log.header.description
     own_board = described_board(about, f"{log.path} cannot be solved again")
     chosen = _choose_board(own_board, board, calibration)
     names = {chosen.channel_names[each] for each in chosen.select(drop)}
     dropped = frozenset(column for column, name in enumerate(about.channels) if name in names)
-    solver = LogSolver(about, own_board, chosen, dropped, point_m)
+    return LogSolver(about, own_board, chosen, dropped, point_m, smooth=smooth), chosen
 
-    if axis is None:
-        logged, first_s = _read_around(log, start_s, end_s), start_s
-    else:
-        logged = log.board_samples()
-        first_s = max(start_s, float(axis.time_s()[0])) - axis.offset_s(about)
-    _check_rows(log, logged, start_s, end_s)
-    warn_of_other_sensors(chosen, about, [report.status for report in logged.reports])
-    first = int(np.searchsorted(logged.time_s, first_s))
-    if axis is not None:
-        # The input's first sample lies between two of the board's.
-        first = max(first - 1, 0)
-    solved = solver.solve(logged, Start(first, omega0_rad_s) if first < len(logged.index) else None)
-    if axis is not None:
-        solved = axis.resample(solved, about)
-    solved = solved.between(start_s, end_s)
-    _check_rows(log, solved, start_s, end_s)
 
-    result = _oriented(solved.to_result(about), solved, in_lab_frame)
-    as_logged = log.samples(start_s, end_s) if axis else logged.between(start_s, end_s)
-    _warn(result, as_logged, solver.differs)
-    return result
+def _solve_span(
+    log: Log, solver: LogSolver, logged: Samples, span_s: tuple[float, float], omega0_rad_s: Floats | None
+) -> Samples:
+    """On the log's own time axis, which in a replay is its input's."""
+    about, axis, on_board_s = log.header.description, log.header.input_axis, span_s
+    if axis is not None:
+        # The input's first and last samples lie between two of the board's.
+        within_s = np.clip(span_s, *axis.time_s()[[0, -1]]) - axis.offset_s(about)
+        on_board_s = within_s[0] - 1 / about.rate_hz, within_s[1] + 2 / about.rate_hz
+    parts = list(solve_windows(solver, from_memory(logged), on_board_s, omega0_rad_s))
+    if not parts:
+        raise _no_samples(log, *span_s)
+    solved = join_samples(parts)
+    _check_rows(log, solved, *span_s)
+    if axis is not None:
+        solved = axis.resample(solved, about).between(*span_s)
+        _check_rows(log, solved, *span_s)
+    return solved
 
 
 def _choose_board(own: Board, board: str | Path | Board | None, calibration: CalibrationSource) -> Board:
@@ -79,30 +115,38 @@ def _choose_board(own: Board, board: str | Path | Board | None, calibration: Cal
     if not find_difference(chosen, own.calibration):
         return calibrated(chosen, own.calibration)
     message = f"The log's calibration was not made for this board file, so {chosen.name} is used without it."
-    warnings.warn(message, GyrolessWarning, stacklevel=4)
+    warnings.warn(message, GyrolessWarning, stacklevel=5)
     return chosen
 
 
 def _read_around(log: Log, start_s: float, end_s: float) -> Samples:
-    about = log.header.description
-    block_s = about.block_samples / about.rate_hz
-    in_file = log.path.stat().st_size / about.samples_bytes * about.block_samples
-    longest_s = _MOST_SAMPLES / about.rate_hz
-    if in_file > 1.1 * _MOST_SAMPLES and log.count(start_s, end_s, _MOST_SAMPLES) > _MOST_SAMPLES:
+    is_long = _samples_in_file(log) > 1.1 * _MOST_SAMPLES
+    if is_long and log.count(start_s, end_s, _MOST_SAMPLES) > _MOST_SAMPLES:
+        longest_s = _MOST_SAMPLES / log.header.description.rate_hz
         raise GyrolessError(
-            f"{log.path} is too long to solve at once. Choose up to {longest_s:.0f} s with --start and --end."
+            f"{log.path} is too long to solve at once. Choose up to {longest_s:.0f} s with --start and "
+            "--end, or use export --smooth."
         )
-    return log.board_samples(start_s - _BEFORE_BLOCKS * block_s, end_s + _AFTER_BLOCKS * block_s)
+    return log.board_samples(start_s - BEFORE_S, end_s + AFTER_S)
+
+
+def _samples_in_file(log: Log) -> float:
+    about = log.header.description
+    return log.path.stat().st_size / about.samples_bytes * about.block_samples
 
 
 def _check_rows(log: Log, samples: Samples, start_s: float, end_s: float) -> None:
     if len(samples.index) < 2:
-        span = "" if math.isinf(start_s) and math.isinf(end_s) else f" from {start_s:g} s to {end_s:g} s"
-        raise GyrolessError(f"{log.path} has no samples{span} to solve.")
+        raise _no_samples(log, start_s, end_s)
+
+
+def _no_samples(log: Log, start_s: float, end_s: float) -> GyrolessError:
+    span = "" if math.isinf(start_s) and math.isinf(end_s) else f" from {start_s:g} s to {end_s:g} s"
+    return GyrolessError(f"{log.path} has no samples{span} to solve.")
 
 
 def _oriented(result: Result, solved: Samples, in_lab_frame: bool) -> Result:
-    """A rest restores ω but not the orientation, so there is none if anything trusted follows a loss."""
+    """ω can be found again but not the orientation, so there is none if anything trusted follows a loss."""
     is_lost = solved.status & wire.LASTING_REASONS != 0
     is_lost[1:] |= np.diff(solved.index) != 1
     if (np.logical_or.accumulate(is_lost) & result.trusted).any():
@@ -114,19 +158,13 @@ def _oriented(result: Result, solved: Samples, in_lab_frame: bool) -> Result:
             )
         return result
     step_s = float(np.median(np.diff(result.time_s)))
-    rotation = integrate_orientation(result.omega_rad_s, result.alpha_rad_s2, step_s)
-    result = replace(result, orientation=np.roll(rotation.as_quat(), 1, axis=1).astype(np.float64))
-    if not in_lab_frame:
-        return result
-    alpha, omega, accel = (
-        np.asarray(rotation.apply(each), dtype=np.float64)
-        for each in (result.alpha_rad_s2, result.omega_rad_s, result.accel_m_s2)
-    )
-    return replace(result, alpha_rad_s2=alpha, omega_rad_s=omega, accel_m_s2=accel)
+    result = lab_frame.with_orientation(result, result.alpha_rad_s2, step_s)
+    return lab_frame.in_lab_frame(result) if in_lab_frame else result
 
 
-def _warn(result: Result, as_logged: Samples, differs: bool) -> None:
-    if overruled := int((result.trusted & (as_logged.status & wire.LASTING_REASONS != 0)).sum()):
+def _warn(result: Result, as_logged: Samples) -> None:
+    misfits = as_logged.status & wire.LASTING_REASONS == wire.REASON_INCONSISTENT << wire.REASON_SHIFT
+    if overruled := int((result.trusted & misfits).sum()):
         message = (
             f"{overruled} samples that the board did not trust are trusted now. "
             "That holds only if the channels and the geometry that were chosen are sound."
@@ -136,6 +174,5 @@ def _warn(result: Result, as_logged: Samples, differs: bool) -> None:
     if reasons.keys() - {"starting", "spike", "missing"}:
         message = f"{reasons.total()} of {len(result.time_s)} samples are not trusted."
         if "omega_lost" in reasons:
-            message += " ω is known only for a while after a rest: solve's --start and --omega0 renew it."
-            message += "" if differs else " --start alone takes it from the board."
+            message += " Where ω is lost, --smooth may find it, or --start and --omega0 can give it."
         warnings.warn(message, UntrustedWarning, stacklevel=4)

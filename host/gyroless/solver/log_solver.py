@@ -1,195 +1,162 @@
-"""Solves a log's raw channels again, stretch by stretch. docs/solver.md gives the rules."""
+"""Solves a log's raw channels again, a window at a time. docs/solver.md gives the rules."""
 
 import itertools
-from dataclasses import dataclass, replace
+import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gyroless.board.board import Board
-from gyroless.codes import make_event
 from gyroless.events import FAILURES, Event, EventKind
+from gyroless.filtering.error_model import Belief, error_model
+from gyroless.filtering.start import Start
+from gyroless.health.findings import Findings, Spell, stretches
 from gyroless.health.limits import Limits
-from gyroless.health.reporting import list_events
-from gyroless.health.screening import screen
-from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
+from gyroless.health.reporting import channel_events, trust_events
+from gyroless.signals import Floats
 from gyroless.solver.correction import Correction, correct_readings, rails_m_s2
 from gyroless.solver.fallback import fallbacks_of
-from gyroless.solver.log_stretches import Stretch, cut, find_exclusions, rest_readings_m_s2
+from gyroless.solver.log_exclusions import Exclusions, find_exclusions
+from gyroless.solver.unbroken import Method, UnbrokenSolver
 from gyroless.stream.description import Description
-from gyroless.stream.samples import CHANNEL_BITS, Samples
+from gyroless.stream.samples import Samples
+from gyroless.uncertainty.habits import HABITS
+from gyroless.uncertainty.radius import RADIUS_PER_RMS
 from gyroless_fw.link import wire
 
-# The board holds ω with the centripetal terms, and the plain integral here does not. So it is trusted only
-# until errors in offsets and gains could have moved it this far since it was known, or was near the board's.
-_MOST_DRIFT_RAD_S = 3.0
-_AGREEMENT_RAD_S = 1.0
-# `offset_error_m_s2` is four deviations, and two are allowed for.
-_OFFSET_ERROR_SHARE = 0.5
 _LASTING = wire.LASTING_REASONS >> wire.REASON_SHIFT
-# No other geometry or set of channels cures these.
-_BINDING_REASONS = (wire.REASON_STARTING, wire.REASON_CLIPPED)
 _OMEGA = slice(6, 9)
-
-
-@dataclass(frozen=True)
-class Start:
-    """The first row that the user wants, and ω there if they give it."""
-
-    row: int
-    omega_rad_s: Floats | None
+# Where samples start in the middle of things, the body may be doing anything.
+_UNKNOWN_RAD_S = HABITS["free"].usual_rad_s[0]
 
 
 class LogSolver:
     def __init__(
-        self, about: Description, own: Board, chosen: Board, dropped: frozenset[int], point_m: Floats
+        self,
+        about: Description,
+        own: Board,
+        chosen: Board,
+        dropped: frozenset[int],
+        point_m: Floats,
+        *,
+        smooth: bool,
     ) -> None:
         """`own` is the board that the log was made with, and `chosen` the one to solve it with."""
         self._about = about
-        self._correction = Correction.of_board(chosen, about.channels)
+        self._correction = correction = Correction.of_board(chosen, about.channels)
         as_logged = Correction.of_board(own, about.channels)
         # The logged channels have had the board's own shifts taken out.
-        self._late_samples = (self._correction.time_shifts_s - as_logged.time_shifts_s) * about.rate_hz
+        self._late_samples = (correction.time_shifts_s - as_logged.time_shifts_s) * about.rate_hz
         self._dropped = dropped
-        self._fallbacks = fallbacks_of(self._correction.geometry, self._correction.nominal, point_m.tolist())
+        fallbacks = fallbacks_of(correction.geometry, correction.nominal, point_m.tolist())
         board = replace(own, calibration=chosen.calibration)
-        self._limits = Limits(board, self._fallbacks.choose(()), about.rate_hz)
+        self._solver = UnbrokenSolver(
+            error_model(board, correction.geometry, about.rate_hz),
+            fallbacks,
+            Limits(board, fallbacks.choose(()), about.rate_hz),
+            Method.SMOOTHED if smooth else Method.FILTERED,
+        )
         self._rails_m_s2 = rails_m_s2(own)
         # If so, the board's ω and its verdicts were reached with what the user now rejects.
-        self.differs = bool(dropped) or not self._correction.is_same(as_logged)
+        self.differs = bool(dropped) or not correction.is_same(as_logged)
+        # What the last window hands on: the belief at a sample, and the channels that failed only here.
+        self._belief: Belief | None = None
+        self._belief_index = 0
+        self._failed: frozenset[int] = frozenset()
+        self._reported = 0
 
-    def solve(self, samples: Samples, start: Start | None) -> Samples:
-        """The same rows, with the motion, the status words and the events of this solution."""
-        self._logged = samples
-        self._board_reasons = (samples.status >> wire.REASON_SHIFT).astype(np.uint8)
-        self._exclusions = find_exclusions(samples, self._about, self._limits)
-        self._motion = np.zeros_like(samples.motion)
-        self._lost = np.zeros_like(samples.status)
-        self._reasons = np.zeros_like(self._board_reasons)
-        self._events = [each for each in samples.events if self._is_kept(each)]
-        # Where the board's ω will do, it is better than an integral from an earlier rest.
-        can_borrow = start and not self.differs and not self._board_reasons[start.row] & _LASTING
-        start = start if start and (start.omega_rad_s is not None or can_borrow) else None
-        for stretch in cut(samples, self._about, start.row if start else 0):
-            self._solve_stretch(stretch, start.omega_rad_s if start and start.row == stretch.first else None)
-        return replace(
+    def solve(self, samples: Samples, end_s: float, given: tuple[float, Floats] | None) -> Samples:
+        """The rows before `end_s`, which the later ones help to solve. The next window starts there.
+
+        `given` is a time and ω at the first sample from then on.
+        """
+        index, kept = samples.index, int(np.searchsorted(samples.time_s, end_s))
+        exclusions = find_exclusions(samples, self._about, self._solver.limits)
+        out = replace(
             samples,
-            status=(self._lost | self._reasons.astype(np.uint16) << wire.REASON_SHIFT).astype(np.uint16),
-            motion=self._motion,
-            events=tuple(sorted(self._events + self._trust_events(), key=lambda event: event.time_s)),
+            status=np.zeros_like(samples.status),
+            motion=np.zeros_like(samples.motion),
+            bounds=np.zeros((len(index), 3)),
             doubts=(),
         )
+        events = [each for each in samples.events if self._is_kept(each)]
+        given_row = int(np.searchsorted(samples.time_s, given[0])) if given else 0
+        cuts = {0, given_row, *(np.flatnonzero(np.diff(index) != 1) + 1).tolist(), len(index)}
+        for first, end in itertools.pairwise(sorted(cuts)):
+            if first < kept:
+                start = self._start(samples, first, given[1] if given and first == given_row else None)
+                events += self._solve_rows(samples, exclusions, slice(first, end), start, kept, out)
+        reasons = (out.status[:kept] >> wire.REASON_SHIFT).astype(np.uint8)
+        verdicts, self._reported = trust_events(reasons, samples.time_s, self._reported)
+        in_order = sorted(events + verdicts, key=lambda event: event.time_s)
+        return replace(out, events=tuple(in_order)).between(-math.inf, end_s)
 
     def _is_kept(self, event: Event) -> bool:
         dropped = {self._about.channels[channel] for channel in self._dropped}
         is_verdict = event.kind in (EventKind.TRUSTED, EventKind.UNTRUSTED)
         return not is_verdict and not (event.channels and dropped.issuperset(event.channels))
 
-    def _solve_stretch(self, stretch: Stretch, omega0_rad_s: Floats | None) -> None:
-        first, end = stretch.first, stretch.end
-        is_known = stretch.starts_at_rest or omega0_rad_s is not None
-        if omega0_rad_s is None:
-            omega0_rad_s = np.zeros(3) if stretch.starts_at_rest else self._logged.motion[first, _OMEGA]
-            is_known |= not self.differs and not self._board_reasons[first] & _LASTING
-
-        # A channel's offset is not known again until the next rest, so none comes back before.
-        failed = np.logical_or.accumulate(self._exclusions.failed[first:end])
-        lost = self._dropped | set(np.flatnonzero(failed[0]).tolist())
-        offsets_m_s2 = np.zeros(len(self._about.channels))
-        if stretch.report:
-            rest_m_s2, unknown = rest_readings_m_s2(stretch.report, self._about)
-            lost |= set(unknown.tolist())
-            offsets_m_s2 = self._offsets_m_s2(rest_m_s2, lost)
-        changes = (np.flatnonzero((failed[1:] != failed[:-1]).any(axis=1)) + 1).tolist()
-        known_events = len(self._events)
-        for begin, stop in itertools.pairwise([first, *(first + row for row in changes), end]):
-            lost |= set(np.flatnonzero(failed[begin - first]).tolist())
-            # From the row before, to carry ω over.
-            rows = slice(max(begin - 1, first), stop)
-            omega_rad_s = self._motion[begin - 1, _OMEGA] if begin > first else omega0_rad_s
-            lost = self._solve_rows(rows, begin - rows.start, lost, offsets_m_s2, omega_rad_s)
-        is_adrift = np.logical_or.accumulate(self._has_drifted(slice(first, end), stretch.starts_at_rest))
-        is_adrift |= not is_known or not stretch.report
-        if is_adrift.any():
-            # Without ω or the offsets, the checks accuse the innocent.
-            since_s = self._logged.time_s[first + is_adrift.argmax()]
-            self._events[known_events:] = [
-                each for each in self._events[known_events:] if each.found_s < since_s
-            ]
-        if not stretch.report:
-            self._lost[first:end] = self._logged.status[first:end] & CHANNEL_BITS | _mask(self._dropped)
-        self._judge(stretch, is_adrift)
-
-    def _offsets_m_s2(self, rest_m_s2: Floats, lost: frozenset[int]) -> Floats:
-        """What is not gravity in the readings at rest. Uncalibrated, what all offsets share passes for it."""
-        gravity_m_s2 = self._fallbacks.choose(lost).gain[3:] @ (rest_m_s2 - self._correction.offsets_m_s2)
-        return np.asarray(rest_m_s2 - self._correction.geometry.directions @ gravity_m_s2)
+    def _start(self, samples: Samples, row: int, given_rad_s: Floats | None) -> Start:
+        belief, missing = self._belief, int(samples.index[row]) - self._belief_index
+        if belief and missing:
+            belief = self._solver.model.aged(belief, missing / self._about.rate_hz)
+        start = Start(np.zeros(3), _UNKNOWN_RAD_S, belief, is_raw=True)
+        if given_rad_s is not None:
+            return start._replace(omega_rad_s=given_rad_s, omega_sd_rad_s=0.0)
+        if belief and not missing:
+            return start._replace(omega_rad_s=belief.mean[:3], omega_sd_rad_s=None)
+        if samples.status[row] & wire.LASTING_REASONS:
+            return start
+        # The board's ω is a fair guess even where it came from what the user rejects.
+        start = start._replace(omega_rad_s=samples.motion[row, _OMEGA])
+        if self.differs or samples.bounds is None:
+            return start
+        return start._replace(omega_sd_rad_s=samples.bounds[row, 1] / RADIUS_PER_RMS / math.sqrt(3))
 
     def _solve_rows(
-        self, rows: slice, skipped: int, lost: frozenset[int], offsets_m_s2: Floats, omega0_rad_s: Floats
-    ) -> frozenset[int]:
-        """Write all but the first `skipped` of them, and return the channels that are lost by their end."""
-        raw_m_s2 = self._logged.readings_m_s2[rows]
+        self, samples: Samples, exclusions: Exclusions, rows: slice, start: Start, kept: int, out: Samples
+    ) -> list[Event]:
+        """Fill in these rows of `out`, and return the failures that the board did not find."""
+        count = rows.stop - rows.start
         readings_m_s2 = correct_readings(
-            raw_m_s2, offsets_m_s2, self._late_samples, self._rails_m_s2, self._exclusions.clipped[rows]
+            samples.readings_m_s2[rows],
+            self._correction.offsets_m_s2,
+            self._late_samples,
+            self._rails_m_s2,
+            exclusions.clipped[rows],
         )
-        readings_m_s2[:, list(lost)] = 0
-        # The integrator needs two rows.
-        padding = [(0, len(raw_m_s2) == 1), (0, 0)]
-        readings_m_s2 = np.asfortranarray(np.pad(readings_m_s2, np.array(padding, dtype=int), mode="edge"))
-        screened = screen(readings_m_s2, lost, omega0_rad_s, self._fallbacks, self._limits)
+        findings = Findings(
+            # The integrator needs two rows.
+            np.asfortranarray(readings_m_s2.repeat(2, axis=0) if count == 1 else readings_m_s2),
+            self._dropped | self._failed,
+            absences=[
+                Spell(channel, first, end + (count == 1))
+                for channel, failed in enumerate(exclusions.failed[rows].T)
+                for first, end in stretches(failed).tolist()
+            ],
+        )
+        keep_at = min(kept - rows.start, count - 1)
+        solved = self._solver.solve(findings, start, keep_at)
+        self._belief, self._belief_index = solved.kept, int(samples.index[rows][keep_at])
+        self._failed |= {channel for channel, each in findings.failures.items() if each.first < keep_at}
 
-        words = np.zeros(len(readings_m_s2), dtype=np.uint16)
-        for piece in screened.pieces:
-            words[piece.first : piece.end] = _mask(piece.lost)
-        own, into = slice(skipped, len(raw_m_s2)), slice(rows.start + skipped, rows.stop)
-        self._motion[into] = np.hstack([screened.solved[own], screened.omega_rad_s[own]])
-        self._lost[into], self._reasons[into] = words[own], screened.reasons[own]
-        if len(raw_m_s2) > 1:
-            found = list_events(screened, self._logged.time_s[rows], self._about.channels)
-            self._events += (each for each in found if each.kind in FAILURES)
-        return lost | set(screened.findings.failures)
+        words = self._judge(solved.reasons[:count], samples.status[rows])
+        for piece in solved.pieces:
+            words[piece.first : piece.end] |= sum(1 << channel for channel in piece.lost)
+        out.status[rows] = words
+        out.motion[rows] = np.hstack([solved.solved, solved.omega_rad_s])[:count]
+        assert out.bounds is not None
+        out.bounds[rows] = solved.bounds[:count]
+        found = channel_events(findings, samples.time_s[rows], self._about.channels) if count > 1 else []
+        return [each for each in found if each.kind in FAILURES]
 
-    def _judge(self, stretch: Stretch, is_adrift: NDArray[np.bool_]) -> None:
-        rows = slice(stretch.first, stretch.end)
-        reasons, of_board = self._reasons[rows], self._board_reasons[rows]
-        reasons[is_adrift & (reasons == wire.REASON_INCONSISTENT)] = wire.REASON_OMEGA_LOST
-        lasting = of_board & _LASTING
-        binds = np.isin(lasting, _BINDING_REASONS) if self.differs else lasting != 0
-        reasons[binds] = lasting[binds]
-        if not stretch.report:
-            reasons[:] = np.where(lasting == wire.REASON_STARTING, lasting, wire.REASON_OMEGA_LOST)
-        # The rest that ends the board's `starting` is the very one that this stretch starts from.
-        spoils = (reasons & _LASTING != 0) & (reasons != wire.REASON_STARTING)
-        is_lost = np.logical_or.accumulate(spoils) | is_adrift
-        reasons[is_lost & (reasons & _LASTING == 0)] = wire.REASON_OMEGA_LOST
+    def _judge(self, reasons: NDArray[np.uint8], logged: NDArray[np.uint16]) -> NDArray[np.uint16]:
+        """The status words' reasons. The board's doubts about ω do not bind, as its ω is not used."""
+        of_board = logged >> wire.REASON_SHIFT
+        # No other geometry or set of channels cures clipping.
+        binding = [wire.REASON_CLIPPED] + [wire.REASON_INCONSISTENT] * (not self.differs)
+        judged = np.where(np.isin(of_board & _LASTING, binding), of_board & _LASTING, reasons)
         # A garbled reply's stand-in looks like any other reading.
-        reasons[(of_board & wire.REASON_SPIKE != 0) & (reasons == 0)] = wire.REASON_SPIKE
-
-    def _has_drifted(self, rows: slice, starts_at_rest: bool) -> NDArray[np.bool_]:
-        limits = self._limits
-        omega_rad_s = self._motion[rows, _OMEGA]
-        # Once the body has turned from its rest, unequal gains make gravity act as an offset too.
-        turned_rad = np.cumsum(np.linalg.norm(omega_rad_s, axis=1)) / limits.rate_hz
-        tolerance = limits.board.tolerance
-        error_m_s2 = tolerance * STANDARD_GRAVITY_M_S2 * (turned_rad + (not starts_at_rest)).clip(max=1)
-        error_m_s2 += _OFFSET_ERROR_SHARE * limits.offset_error_m_s2
-        drift_rad_s = np.cumsum(error_m_s2) * limits.alpha_gain_per_m / limits.rate_hz
-        apart_rad_s = np.linalg.norm(omega_rad_s - self._logged.motion[rows, _OMEGA], axis=1)
-        agrees = (apart_rad_s < _AGREEMENT_RAD_S) & (self._board_reasons[rows] & _LASTING == 0)
-        return np.asarray(drift_rad_s - np.maximum.accumulate(drift_rad_s * agrees) > _MOST_DRIFT_RAD_S)
-
-    def _trust_events(self) -> list[Event]:
-        lasting = self._reasons & _LASTING
-        events, reported = [], 0
-        for row in np.flatnonzero(np.diff(lasting, prepend=np.uint8(0))).tolist():
-            reason, time_s = int(lasting[row]), float(self._logged.time_s[row])
-            is_aftermath = reason == wire.REASON_OMEGA_LOST and reported
-            if reason not in (reported, wire.REASON_STARTING) and not is_aftermath:
-                events.append(make_event(wire.CAUSE_TRUST + reason, (), time_s, time_s))
-                reported = reason
-        return events
-
-
-def _mask(channels: frozenset[int]) -> int:
-    return sum(1 << channel for channel in channels)
+        judged[(of_board & wire.REASON_SPIKE != 0) & (judged == 0)] = wire.REASON_SPIKE
+        return (judged << wire.REASON_SHIFT).astype(np.uint16)

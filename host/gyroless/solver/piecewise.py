@@ -55,3 +55,14 @@ def solve_pieces(
             omega[first:end] = integrate_coupled(part[:, :3], subsystem.coupling[:3], start, step_s)
         part += products(omega[first:end]) @ subsystem.coupling.T
     return solved, omega
+
+
+def apply_pieces(readings_m_s2: Floats, pieces: list[Piece], omega_rad_s: Floats) -> Floats:
+    """(α, q) where ω is known."""
+    return np.vstack(
+        [
+            readings_m_s2[first:end] @ subsystem.gain.T
+            + products(omega_rad_s[first:end]) @ subsystem.coupling.T
+            for first, end, _, subsystem, _ in pieces
+        ]
+    )

@@ -1,4 +1,4 @@
-"""How much of a desktop solution can be believed, given its subsystems and how far the body turned."""
+"""Which samples of a desktop solution can be believed."""
 
 import math
 
@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gyroless.signals import Floats
-from gyroless.solver.integrate import OMEGA_LIMIT_RAD_S
 from gyroless.solver.piecewise import Piece
 from gyroless.solver.stability import Verdict
 from gyroless.solver.subsystem import Subsystem
+from gyroless.uncertainty.radius import MOST_OMEGA_BOUND_RAD_S
 from gyroless_fw.link import wire
 
 VERDICT_REASONS = {
@@ -18,6 +18,11 @@ VERDICT_REASONS = {
     Verdict.UNOBSERVABLE: wire.REASON_UNOBSERVABLE,
 }
 _MAX_ERROR_GROWTH = 10.0
+# A fault starts before it is large enough to see, and a wrong gain shows only while its channel is busy.
+_BLOCKS_BEFORE_ALARM = 2
+_AFTER_ALARM_S = 2.0
+# Of the limit: a bound must fall this far before ω counts as found, so that trust does not flicker.
+_FOUND_SHARE = 0.9
 
 
 def trusted_turn_rad(subsystem: Subsystem) -> float:
@@ -25,26 +30,29 @@ def trusted_turn_rad(subsystem: Subsystem) -> float:
     return math.log(_MAX_ERROR_GROWTH) / subsystem.growth_per_rad if subsystem.growth_per_rad else math.inf
 
 
-def spent_trust(pieces: list[Piece], omega_rad_s: Floats, step_s: float) -> Floats:
-    """For each sample, the share of the trusted turn that the body has made so far."""
-    growth = _speed_rad_s(omega_rad_s) * step_s
-    for first, end, _, subsystem, _ in pieces:
-        growth[first:end] /= trusted_turn_rad(subsystem)
-    return np.cumsum(growth)
-
-
-def subsystem_reasons(
-    pieces: list[Piece], omega_rad_s: Floats, step_s: float, spent_before: float = 0.0
+def find_reasons(
+    pieces: list[Piece],
+    alarms: NDArray[np.bool_],
+    omega_bound_rad_s: Floats,
+    block_samples: int,
+    step_s: float,
 ) -> NDArray[np.uint8]:
-    """For each sample, the wire.REASON_* for which its subsystem is not trusted, or 0."""
-    reasons = np.zeros(len(omega_rad_s), dtype=np.uint8)
+    """For each sample, the wire.REASON_* for which it is not trusted, or 0. `alarms` has a row a block."""
+    is_found = omega_bound_rad_s <= _FOUND_SHARE * MOST_OMEGA_BOUND_RAD_S
+    is_lost = _latest(omega_bound_rad_s > MOST_OMEGA_BOUND_RAD_S) > _latest(is_found)
+    reasons = (is_lost * wire.REASON_OMEGA_LOST).astype(np.uint8)
+    if alarms.any():
+        age_blocks = np.arange(len(alarms)) - _latest(alarms)
+        is_doubtful = (_latest(alarms) >= 0) & (age_blocks * block_samples * step_s < _AFTER_ALARM_S)
+        for lead in range(1, _BLOCKS_BEFORE_ALARM + 1):
+            is_doubtful[:-lead] |= alarms[lead:]
+        reasons[is_doubtful.repeat(block_samples)[: len(reasons)]] = wire.REASON_INCONSISTENT
     for first, end, _, _, reason in pieces:
-        reasons[first:end] = reason
-    is_spent = spent_trust(pieces, omega_rad_s, step_s) > 1 - spent_before
-    spoilt = np.logical_or.accumulate(is_spent | (_speed_rad_s(omega_rad_s) > OMEGA_LIMIT_RAD_S / 2))
-    reasons[spoilt & (reasons == 0)] = wire.REASON_UNSTABLE
+        if reason:
+            reasons[first:end] = reason
     return reasons
 
 
-def _speed_rad_s(omega_rad_s: Floats) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("na,na->n", omega_rad_s, omega_rad_s)))
+def _latest(flags: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """For each row, the last so far that is True, or -1."""
+    return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))

@@ -31,12 +31,14 @@ def export(
     gravity: Sequence[float] | None = None,
     velocity0_m_s: Sequence[float] | None = None,
     zero: bool = False,
+    smooth: bool = False,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Summary:
     """Write a log's result as .csv, .parquet or .mme, a piece at a time.
 
     `utc` adds a column on the recording host's clock. The acceleration is that of `point_mm`, and `body`
-    chooses ISO-MME's channel codes. `on_progress` gets the share that is done.
+    chooses ISO-MME's channel codes. `on_progress` gets the share that is done. `smooth` solves the raw
+    channels again as `solve` does with it, in place of the board's own result.
 
     `trajectory` adds attitude, velocity and position, from the first rest. Or give `gravity`, its direction
     in the body frame at the start, and `zero` if the body is still there, to take off the board's offset.
@@ -48,7 +50,10 @@ def export(
     provenance = Provenance(logged_board_name(header), body, opened.path.name, header, tuple(point.tolist()))
     # One fit for all rows, even if the log grows meanwhile.
     to_utc = opened.host_clock().utc_s if utc else None
-    parts = _parts(opened, span_s, point / 1000, on_progress)
+    read = _parts
+    if smooth:
+        from gyroless.solver.from_log import smoothed_parts as read
+    parts = read(opened, span_s, point / 1000, on_progress)
     if trajectory or gravity is not None or velocity0_m_s is not None or zero:
         # SciPy would more than double the memory of a plain export.
         from gyroless.solver import levelling, strapdown
@@ -56,7 +61,9 @@ def export(
         known = levelling.check_known(trajectory, gravity, velocity0_m_s, zero)
         assert known is not None
         step_s = strapdown.log_step_s(header)
-        start = levelling.find_start(_parts(opened, span_s, point / 1000), step_s, known, header)
+        start = levelling.find_start(
+            read(opened, span_s, point / 1000, lambda share: None), step_s, known, header
+        )
         parts = strapdown.follow(parts, step_s, start)
     write_result(map(summary.add, parts), output, provenance, to_utc)
     on_progress(1.0)
@@ -67,7 +74,7 @@ def _parts(
     log: Log,
     span_s: tuple[float, float],
     point_m: Floats,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Callable[[float], None],
 ) -> Iterator[Result]:
     (start_s, end_s), rows = span_s, 0
     times_s: list[float] = []

@@ -63,6 +63,7 @@ class Experiment:
     def __init__(self, bounce: Bounce, geometry: Geometry) -> None:
         self.mass_kg = bounce.drop.mass_kg
         self.time_s = bounce.time_s[_SCORED]
+        self.geometry = geometry
         self.subsystem = design_subsystem(geometry, point_m=TARGET_M)
         alpha, omega, accel = (
             each[_SCORED] for each in (bounce.alpha_rad_s2, bounce.omega_rad_s, bounce.accel_m_s2)
@@ -89,7 +90,7 @@ class Experiment:
         if method is Method.PLAIN:
             omega = omega[0] + integrate(alpha, _STEP_S)
         elif method is Method.BLENDED:
-            omega = blended_integral(self.subsystem, readings_m_s2, _STEP_S, omega[0])
+            omega = blended_integral(self.geometry, readings_m_s2, _STEP_S, omega[0])
         if method is not Method.FLOOR:
             orientation = integrate_orientation(omega, alpha, _STEP_S)
         return Estimate(omega, orientation, _in_lab(orientation, at_target))

@@ -1,0 +1,58 @@
+"""Cuts a span of a log into windows, so that memory does not grow with its length."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from gyroless.signals import Floats
+from gyroless.solver.log_solver import LogSolver
+from gyroless.stream.log_file import Log
+from gyroless.stream.samples import Samples
+
+# Read beyond a span: before it to learn the offsets, and after it for the smoother to look ahead.
+BEFORE_S = 6.0
+AFTER_S = 3.0
+_WINDOW_S = 30.0
+
+# Gives the samples from one time up to another, and where to go on: infinity at the end.
+Reader = Callable[[float, float], tuple[Samples, float]]
+
+
+def solve_windows(
+    solver: LogSolver, read: Reader, span_s: tuple[float, float], omega0_rad_s: Floats | None = None
+) -> Iterator[Samples]:
+    """The span, solved, in consecutive parts on the board's own axis."""
+    start_s, end_s = span_s
+    from_s = start_s - BEFORE_S
+    given = None if omega0_rad_s is None else (start_s, omega0_rad_s)
+    while from_s < end_s:
+        until_s = min(max(from_s, 0) + _WINDOW_S, end_s)
+        samples, next_s = read(from_s, until_s)
+        if len(samples.index):
+            part = solver.solve(samples, until_s, given).between(start_s, end_s)
+            given = None if len(part.index) else given
+            yield part
+        from_s = next_s
+
+
+def from_memory(samples: Samples) -> Reader:
+    def read(start_s: float, end_s: float) -> tuple[Samples, float]:
+        has_more = len(samples.index) and samples.time_s[-1] >= end_s
+        return samples.between(start_s, end_s + AFTER_S), end_s if has_more else math.inf
+
+    return read
+
+
+def from_disk(log: Log) -> Reader:
+    def read(start_s: float, end_s: float) -> tuple[Samples, float]:
+        samples = log.board_samples(start_s, end_s + AFTER_S)
+        if len(samples.index) and samples.time_s[-1] >= end_s:
+            return samples, end_s
+        if not log.count(end_s, math.inf, 0):
+            return samples, math.inf
+        # A gap may last for days.
+        skipped_s = _WINDOW_S
+        while not log.count(end_s, end_s + 2 * skipped_s, 0):
+            skipped_s *= 2
+        return samples, end_s + (skipped_s if skipped_s > _WINDOW_S else 0)
+
+    return read
