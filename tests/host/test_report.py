@@ -147,6 +147,8 @@ def test_the_shortest_and_stillest_records_give_valid_json(body, count, rate_hz)
         ({"before_s": -1}, "--before"),
         ({"point_mm": (1, 0, 0)}, "needs omega_x"),
         ({"board": "helmet-adxl375"}, "a motion already"),
+        ({"smooth": True}, "--smooth solves channels"),
+        ({"rest_s": (0, 1)}, "--rest is for a channel recording"),
         ({"units": {"accel": "g"}}, "leave out"),
     ],
 )

@@ -119,3 +119,12 @@ def test_memory_is_bounded_at_rest_and_under_triggers_that_never_end(level_m_s2)
     assert split == [True] * (40 if level_m_s2 else 0)
     # All of the parts would take four times this.
     assert most_bytes < 500_000
+
+
+@pytest.mark.parametrize(
+    ("reason", "mark"), [(wire.REASON_STARTING, "starting"), (wire.REASON_OMEGA_LOST, "omega_lost")]
+)
+def test_a_log_that_cannot_be_solved_again_gives_the_streams_impacts_and_says_so(log, reason, mark):
+    found = gyroless.report(log.add(1, reason=reason).add(0.04, accel_z=_BLOW, reason=reason).add(1).path)
+    assert [impact.doubts for impact in found.events] == [(mark,)]
+    assert any("the log cannot be solved again" in note for note in found.notes)

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal
+from scipy import optimize, signal
 
 from gyroless.analysis.curves import (
     Peak,
@@ -27,7 +27,7 @@ UBRIC_ALPHA_RAD_S2 = (20_000.0, 10_300.0, 7_760.0)
 _DAMAGE_STIFFNESS = np.array([[33778.3, 0, -1636.3], [0, 23493, 0], [-1636.3, 0, 18571.3]])
 _DAMAGE_DAMPING_S = 5.9148e-3
 _DAMAGE_SCALE = 2.9903
-_CLIP_HALVINGS = 40
+_CLIP_TOLERANCE = 1e-12
 
 
 def hic(resultant_g: ArrayLike, rate_hz: float, longest_s: float) -> Peak:
@@ -81,17 +81,24 @@ def clip(
     steps = round(duration_s * rate_hz, 6)
     if steps > len(curve) - 1:
         return None
-    low_g, high_g, held = float(curve.min()), float(curve.max()), (0.0, len(curve) - 1.0)
-    for _ in range(_CLIP_HALVINGS):
-        level_g = (low_g + high_g) / 2
+    best, top_g = Peak(float(curve.min()), 0.0, (len(curve) - 1) / rate_hz), float(curve.max())
+
+    def spare_steps(level_g: float) -> float:
+        """Keep the highest level that is held."""
+        nonlocal best
         starts, ends = _stretches_above(curve, level_g)
         longest = int((ends - starts).argmax())
         chosen = slice(None) if cumulative else slice(longest, longest + 1)
-        if (ends - starts)[chosen].sum() >= steps:
-            low_g, held = level_g, (float(starts[chosen][0]), float(ends[chosen][-1]))
-        else:
-            high_g = level_g
-    return Peak(low_g, held[0] / rate_hz, held[1] / rate_hz)
+        spare = float((ends - starts)[chosen].sum() - steps)
+        if spare >= 0:
+            best = max(
+                best, Peak(level_g, float(starts[chosen][0]) / rate_hz, float(ends[chosen][-1]) / rate_hz)
+            )
+        return spare
+
+    if spare_steps(top_g) < 0:
+        optimize.brentq(spare_steps, best.value, top_g, xtol=_CLIP_TOLERANCE * top_g, disp=False)
+    return best
 
 
 def bric(omega_rad_s: ArrayLike, critical_rad_s: tuple[float, float, float] = BRIC_OMEGA_RAD_S) -> float:

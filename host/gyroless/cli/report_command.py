@@ -9,7 +9,7 @@ import gyroless
 from gyroless.cli import options
 from gyroless.cli.printing import complain, say, say_table
 from gyroless.cli.progress import progress
-from gyroless.cli.result_options import BodyChoice, parse_body
+from gyroless.cli.result_options import BodyChoice, parse_body, parse_span
 
 if TYPE_CHECKING:
     from gyroless.reporting.model import Report
@@ -31,6 +31,19 @@ def report(
         str | None, typer.Option(metavar="B", help="Solve a channel recording for this board first.")
     ] = None,
     calibration: options.CalibrationOption = None,
+    smooth: Annotated[
+        bool | None,
+        typer.Option(
+            "--smooth/--no-smooth",
+            help="Solve with the smoother. By default a log's impacts are, and no recording.",
+        ),
+    ] = None,
+    rest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="START..END", help="Take a recording's offsets from this span at rest, in seconds."
+        ),
+    ] = None,
     columns: options.MapOption = None,
     units: options.UnitsOption = None,
     cfc: Annotated[
@@ -67,6 +80,8 @@ def report(
             after_s=after,
             columns=options.parse_pairs(columns, "--map"),
             units=options.parse_pairs(units, "--units"),
+            smooth=smooth,
+            rest_s=parse_span(rest, "--rest"),
             on_progress=show,
         )
     if output is not None:

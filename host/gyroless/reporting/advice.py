@@ -16,6 +16,7 @@ _DRIFTING = ("roll_deg", "pitch_deg", "yaw_deg", "delta_v")
 _CURES = {
     Cause.NOISE: "noise: a larger array or quieter chips would narrow it most",
     Cause.GAINS: "the sensors' gains and directions: {calibrate} would narrow it most",
+    Cause.DROOP: "the board's own low-pass: a higher rate would narrow it most",
     Cause.OFFSETS: "offsets, and the error that they leave in ω: {zero} would narrow it most",
 }
 

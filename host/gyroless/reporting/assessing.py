@@ -30,9 +30,11 @@ class Assessor:
         measured, filters = window.measurement, self.filters
         motion = Kinematics(measured, filters, self.point_m, is_split=window.is_split)
         found = self._find(motion)
-        figures, notes, bands = found.figures, [*motion.cut_off_notes(), *found.notes], {}
+        figures, notes, bands = found.figures, [*window.notes, *motion.cut_off_notes(), *found.notes], {}
         if measured.is_bounded or self._may_drift(motion, measured):
-            model = ErrorModel(measured, filters.rate_hz, count_draws(len(measured.time_s)))
+            model = ErrorModel(
+                measured, filters.rate_hz, self.opened.board_rate_hz, count_draws(len(measured.time_s))
+            )
             trials = Trials(found, model, self._try)
             if not measured.is_bounded and not self.is_level and _is_tilt_noise(found, trials):
                 # Nothing holds such an ω, and its false tilt would let gravity back in.

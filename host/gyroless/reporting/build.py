@@ -15,9 +15,9 @@ from gyroless.reporting.assessing import Assessor
 from gyroless.reporting.filters import Filters
 from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA
 from gyroless.reporting.model import Impact, Report
-from gyroless.reporting.remarks import list_assumptions, list_warnings
+from gyroless.reporting.remarks import explain_bounds, list_assumptions, list_warnings
 from gyroless.reporting.search import LONGEST_MARGIN_S, Search, Window
-from gyroless.reporting.sources import Source, open_source
+from gyroless.reporting.sources import Solving, Source, open_source
 from gyroless.reporting.timeline import Timeline
 from gyroless.validate import check_vector
 
@@ -37,18 +37,21 @@ def report(
     after_s: float | None = None,
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
+    smooth: bool | None = None,
+    rest_s: Sequence[float] | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Report:
     """Find the impacts in a file, a log or a motion, and the injury criteria of each.
 
     A log is searched for impacts. Anything else is one, unless `trigger_g`, `before_s` or `after_s` is given.
     With `board` or `calibration`, a channel recording or a log is solved first, as by `solve`.
+    `smooth` and `rest_s` are as in `solve`. By default each impact of a log is smoothed, and no recording is.
     `cfc` replaces every filter's class, and 0 is none. `columns` and `units` are --map and --units.
     `on_progress` is called with the share of a file that is read.
     """
     _check_options(body, cfc, trigger_g, before_s, after_s)
     point = check_vector(point_mm, "point")
-    opened = open_source(source, board, calibration, columns, units, on_progress)
+    opened = open_source(source, Solving(board, calibration, smooth, rest_s), columns, units, on_progress)
     body = body or opened.body or "head"
     content, timeline = opened.content, Timeline(opened.rate_hz)
     merged = 1
@@ -66,9 +69,11 @@ def report(
         merged = search.count_in(content)
         windows, search = [Window(content)], None
 
+    notes = [*opened.notes, *([str(search)] if search else [])]
     series, sources, prefiltered = {*ACCEL, *OMEGA, *ALPHA}, {}, {}
     if isinstance(content, Measurement):
         timeline.add_measurement(content)
+        notes += explain_bounds(content)
         series, sources, prefiltered = (
             set(content.series),
             dict(content.sources),
@@ -76,6 +81,8 @@ def report(
         )
     board_cfc = CLASSES[-1] if opened.board_cfc is None else opened.board_cfc
     filters = Filters(body, opened.rate_hz, cfc, board_cfc, prefiltered)
+    if opened.smoother:
+        windows = opened.smoother.each(windows, opened.rate_hz)
     impacts = _keep_strongest_plots(map(Assessor(opened, filters, point / 1000).impact, windows))
     if not timeline.start_s < timeline.end_s:
         raise GyrolessError(f"{opened.title} has no samples to report on.")
@@ -89,7 +96,7 @@ def report(
         filters=filters.listed(series),
         sources=sources,
         warnings=list_warnings(impacts, timeline, filters, search, merged),
-        notes=(*opened.notes, *([str(search)] if search else []), *list_assumptions(series, body, point)),
+        notes=(*notes, *list_assumptions(series, body, point)),
         faults=tuple(sorted(timeline.faults, key=lambda event: event.time_s)),
         untrusted=tuple(timeline.untrusted),
         fallbacks=tuple(timeline.fallbacks),

@@ -2,6 +2,7 @@
 
 A bound gives only a size. Of that, noise is what the curve shows, offsets are the rest of its calmest
 level, and gains are what it rises above that level. An error in ω runs as the integral of α's does.
+The board's own low-pass is in no sample's bound, and is added.
 """
 
 from collections.abc import Iterable
@@ -23,18 +24,23 @@ _ARM_M = 0.06
 # Of the variance that gains give, the part that only scales each axis. Chips' gains err more than their
 # directions; but most of α's error leaks in from the acceleration.
 _OWN_SHARE = {"accel": 0.7, "alpha": 0.25, "omega": 0.25}
+# A board's interpolation and filters add this share of a curve's second difference, which flattens a peak.
+# By `datasheet.response` the ready-made boards' is 0.08 to 0.13, and it swings with the chips' clocks.
+_DROOP = 0.1
+_DROOP_DOUBT = 0.3
 
 
 class Cause(Enum):
     NOISE = "noise"
     OFFSETS = "offsets"
     GAINS = "gains"
+    DROOP = "droop"
 
 
 class ErrorModel:
     """`count` draws, the same each time. Without bounds, it has α's noise alone."""
 
-    def __init__(self, window: Measurement, rate_hz: float, count: int) -> None:
+    def __init__(self, window: Measurement, rate_hz: float, board_rate_hz: float, count: int) -> None:
         self._window, self._rate_hz, self.count = window, rate_hz, count
         vectors = _vectors(window)
         squares = {name: (window.bounds[name] / RADIUS_PER_RMS) ** 2 for name in vectors if window.is_bounded}
@@ -49,8 +55,12 @@ class ErrorModel:
         self._quiet = vectors | {name: noise.quiet for name, noise in self._noise.items()}
 
         self._terms = {name: self._lasting(name, squares[name], calm[name]) for name in own if squares}
+        droop = _DROOP * (rate_hz / board_rate_hz) ** 2
+        self._droop = {
+            name: droop * np.pad(np.diff(self._quiet[name], 2, axis=0), ((1, 1), (0, 0))) for name in squares
+        }
         random = np.random.default_rng(0)
-        self._weights = {name: _balanced(random, count) for name in vectors}
+        self._weights = {name: _balanced(random, count) for name in _OWN_SHARE}
         self._omega_start, self._omega_scale = np.zeros(3), np.ones((1, 1))
         if self._follows_alpha and squares:
             self._fit_omega(squares["omega"])
@@ -70,6 +80,8 @@ class ErrorModel:
         if self._follows_alpha:
             start = self._omega_start * self._weights["omega"][draw, :, 0] * (Cause.OFFSETS in causes)
             errors["omega"] = self._omega_scale * (start + running_integral(errors["alpha"], self._rate_hz))
+        for name, droop in self._droop.items() if Cause.DROOP in causes else ():
+            errors[name] += droop * (1 + _DROOP_DOUBT * self._weights["omega"][draw, 0, 1])
         return self._measurement({name: quiet + errors.get(name, 0) for name, quiet in self._quiet.items()})
 
     def _lasting(self, name: str, square: Floats, calm: float) -> "_Terms":

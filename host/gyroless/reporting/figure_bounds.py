@@ -19,6 +19,8 @@ _LEAST_DRAWS, _MOST_SAMPLES = 8, 2_000_000
 # Of a normal error's RMS, for 95 %.
 _PER_RMS = 2.0
 _TRACED_DRAWS = 2
+# Two of all the draws.
+_RARE_SHARE = 0.07
 
 
 def count_draws(samples: int) -> int:
@@ -58,7 +60,7 @@ class Trials:
             for name, line in _lines(tried).items():
                 squares[name] += (line - lines[name]) ** 2
         self.spread = Spread(
-            {key: _bound(np.subtract(self._values[key], value)) for key, value in self._true.items()},
+            {key: _signed_bound(np.array(self._values[key]), value) for key, value in self._true.items()},
             {key: _bound(np.abs(self._values[key]) - abs(value)) for key, value in self._true.items()},
             {name: _PER_RMS * np.sqrt(total / model.count) for name, total in squares.items()},
         )
@@ -77,6 +79,12 @@ class Trials:
 
 def _lines(found: Findings) -> dict[tuple[str, str], Floats]:
     return {(plot.title, name): values for plot in found.plots for name, (_, values) in plot.lines.items()}
+
+
+def _signed_bound(values: Floats, true: float) -> float:
+    """A peak jumps where one of the other sign is nearly as high. A rare jump is among the other 5 %."""
+    is_rare = np.mean(values * true < 0) < _RARE_SHARE
+    return _bound(np.abs(values) - abs(true) if is_rare else values - true)
 
 
 def _bound(errors: Floats) -> float:

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from gyroless.measurement import Body
+from gyroless.measurement import Body, Measurement
 from gyroless.reporting.filters import Filters, origin_of
-from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA
+from gyroless.reporting.kinematics import ACCEL, ALPHA, OMEGA, OMEGA_LOST
 from gyroless.reporting.model import Impact
 from gyroless.reporting.search import Search
 from gyroless.reporting.timeline import MOST_ENTRIES, Timeline
@@ -36,8 +36,10 @@ def list_warnings(
         )
         reasons = sorted({doubt for impact in impacts for doubt in impact.doubts})
         said.append(f"{which} are not trusted: {', '.join(reasons)}.")
-    if search and timeline.untrusted_s:
-        shares = ", ".join(f"{reason} {length_s:.4g} s" for reason, length_s in timeline.untrusted_s.items())
+    # No trigger looks at ω.
+    hiding_s = {reason: length_s for reason, length_s in timeline.untrusted_s.items() if reason != OMEGA_LOST}
+    if search and hiding_s:
+        shares = ", ".join(f"{reason} {length_s:.4g} s" for reason, length_s in hiding_s.items())
         said.append(f"An impact may be hidden where samples are not trusted: {shares}.")
     if filters.is_too_slow:
         said.append("The input is too slow for CFC 60, the lowest class, which needs 600 Hz.")
@@ -46,6 +48,13 @@ def list_warnings(
     if timeline.is_shortened:
         said.append(f"The fault timeline has only the first {MOST_ENTRIES} entries of each kind.")
     return tuple(said)
+
+
+def explain_bounds(whole: Measurement) -> list[str]:
+    """Why an input that has some bounds gives no ±."""
+    lacking = sorted({name.partition("_")[0] for name in whole.series} - whole.bounds.keys())
+    names = " and no ".join(f"{vector}_bound" for vector in lacking)
+    return [f"The figures have no ±, as the input has no {names}."] if lacking and whole.bounds else []
 
 
 def list_assumptions(series: Collection[str], body: Body, point_mm: Floats) -> list[str]:

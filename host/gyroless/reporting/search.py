@@ -27,6 +27,7 @@ LONGEST_MARGIN_S = 30.0
 class Window(NamedTuple):
     measurement: Measurement
     is_split: bool = False
+    notes: tuple[str, ...] = ()
 
 
 class _Burst(NamedTuple):

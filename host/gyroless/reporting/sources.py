@@ -1,10 +1,12 @@
 """Opens whatever a report can be made from."""
 
 import contextlib
+import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from gyroless.board.board import Board
 from gyroless.board.load import load_board
@@ -13,13 +15,24 @@ from gyroless.errors import GyrolessError, GyrolessWarning
 from gyroless.files import inputs
 from gyroless.files.writers.provenance import body_of_board, claimed_cfc
 from gyroless.measurement import Body, Measurement
+from gyroless.reporting.smoothing import Smoother
 from gyroless.reporting.windows import checked, from_motion, from_result
 from gyroless.result import Result
 from gyroless.signals import ChannelRecording, Motion
 from gyroless.solver.desktop import solve
+from gyroless.stream.described_board import described_board
 from gyroless.stream.log_file import Log
 
 Source = str | Path | Log | Result | Motion | Measurement | ChannelRecording
+
+
+class Solving(NamedTuple):
+    """The options that are for channels. `smooth` None leaves it to the kind of input."""
+
+    board: str | Path | Board | None
+    calibration: CalibrationSource
+    smooth: bool | None
+    rest_s: Sequence[float] | None
 
 
 @dataclass(frozen=True)
@@ -39,12 +52,14 @@ class Opened:
     # For the advice on what would narrow a ±.
     is_recording: bool = False
     is_calibrated: bool = False
+    smoother: Smoother | None = None
+    # At which a board took the samples. A replay's are on another axis.
+    board_rate_hz: float = math.inf
 
 
 def open_source(
     source: Source,
-    board: str | Path | Board | None,
-    calibration: CalibrationSource,
+    solving: Solving,
     columns: Mapping[str, str] | None,
     units: Mapping[str, str] | None,
     on_progress: Callable[[float], None],
@@ -57,8 +72,13 @@ def open_source(
         )
     if (columns or units) and not isinstance(source, str | Path):
         raise GyrolessError("This input names its own series and units, so leave out --map and --units.")
+    board, calibration, smooth, rest_s = solving
+    if rest_s is not None and (board is None or isinstance(source, Log)):
+        raise GyrolessError("--rest is for a channel recording, which needs --board too.")
     if isinstance(source, Log):
-        return _open_log(source, board, calibration, on_progress)
+        return _open_log(source, solving, on_progress)
+    if smooth and board is None:
+        raise GyrolessError("--smooth solves channels, so it needs --board, or a log (.glog).")
 
     if isinstance(source, Result | Motion | Measurement):
         if board is not None or calibration is not None:
@@ -68,7 +88,7 @@ def open_source(
             )
         given = source if isinstance(source, Measurement) else _measure(source)
     elif board is not None or isinstance(source, ChannelRecording):
-        given = _solve(source, board, calibration, columns, units, on_progress)
+        given = _solve(source, solving, columns, units, on_progress)
     elif calibration is not None:
         raise GyrolessError(
             "--calibration corrects a board's channels, so it needs --board, or a log (.glog)."
@@ -89,23 +109,33 @@ def open_source(
         whole.notes,
         is_recording=board is not None,
         is_calibrated=calibration is not None,
+        board_rate_hz=rate_hz if whole.is_result and board is None else math.inf,
     )
 
 
 def _solve(
     recording: str | Path | ChannelRecording,
-    board: str | Path | Board | None,
-    calibration: CalibrationSource,
+    solving: Solving,
     columns: Mapping[str, str] | None,
     units: Mapping[str, str] | None,
     on_progress: Callable[[float], None],
 ) -> Measurement:
+    board, calibration, smooth, rest_s = solving
     with _noting_warnings() as warned:
         result = solve(
-            recording, board, calibration=calibration, columns=columns, units=units, on_progress=on_progress
+            recording,
+            board,
+            calibration=calibration,
+            smooth=bool(smooth),
+            rest_s=rest_s,
+            columns=columns,
+            units=units,
+            on_progress=on_progress,
         )
     name = result.board_name
-    notes = f"Solved for the board {name}, with ω from zero.", *_calibration_notes(calibration), *warned
+    how = "by the smoother" if smooth else "with ω from zero"
+    zeroed = "" if rest_s is None else f" The offsets are those from {rest_s[0]:g} s to {rest_s[1]:g} s."
+    notes = f"Solved for the board {name}, {how}.{zeroed}", *_calibration_notes(calibration), *warned
     return replace(from_result(result), notes=notes)
 
 
@@ -132,11 +162,10 @@ def _measure(source: Result | Motion) -> Measurement:
 
 def _open_log(
     log: Log,
-    board: str | Path | Board | None,
-    calibration: CalibrationSource,
+    solving: Solving,
     on_progress: Callable[[float], None],
 ) -> Opened:
-    about = log.header.description
+    about, (board, calibration, smooth, _) = log.header.description, solving
     name = str(about.board.get("name") or "with no name")
     notes = [
         f"Recorded by the board {name}." if log.header.replay is None else f"Simulated on the board {name}."
@@ -151,6 +180,14 @@ def _open_log(
             content = [solve(log, board, calibration=calibration, on_progress=on_progress)]
         geometry = name if board is None else load_board(board).name
         notes += [f"Solved again for the geometry of {geometry}.", *_calibration_notes(calibration), *warned]
+    own, smoother = None, None
+    try:
+        own = described_board(about, "The figures are the board's own: the log cannot be solved again")
+    except GyrolessError as error:
+        notes.append(str(error))
+    if own and smooth is not False:
+        smoother = Smoother(log, board, calibration)
+        notes.append("Each impact is solved again from the raw channels, by the smoother.")
     if log.header.input_axis is not None:
         # A replay is on its input's time axis, at that rate.
         (result,) = content
@@ -168,4 +205,6 @@ def _open_log(
         board_cfc,
         tuple(notes),
         is_calibrated=bool(about.calibration) or calibration is not None,
+        smoother=smoother,
+        board_rate_hz=about.rate_hz,
     )

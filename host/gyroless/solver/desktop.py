@@ -86,6 +86,7 @@ def solve(
             calibration=calibration,
         )
         result = replace(result, frame=frame, board_name=logged_board_name(recording.header))
+        result = replace(result, body=recording.header.description.board.get("body"))
         return with_trajectory(result, known, recording.header) if known else result
     if board is None:
         raise GyrolessError("A channel recording needs --board. Only a log (.glog) describes its own.")

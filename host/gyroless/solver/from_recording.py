@@ -91,6 +91,7 @@ def solve_recording(
         reason=np.array([reason_name(code) for code in range(16)], dtype=object)[solved.reasons],
         events=tuple(sorted(events, key=lambda event: event.time_s)),
         board_name=board.name,
+        body=board.file.body,
         alpha_bound_rad_s2=solved.bounds[:, 0],
         omega_bound_rad_s=solved.bounds[:, 1],
         accel_bound_m_s2=solved.bounds[:, 2],

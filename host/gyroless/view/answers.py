@@ -109,6 +109,7 @@ def _span(history: History, query: _Query) -> _Json:
         "end_s": rows.end_s.tolist(),
         "low": _traces(rows.low),
         "high": _traces(rows.high),
+        "bound": _traces(rows.bound),
         "shades": _shades(rows),
         "state": _state(history, rows, end_s),
     }

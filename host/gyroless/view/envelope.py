@@ -28,6 +28,8 @@ class Envelope:
     # Of α, ω and acceleration, x, y and z each, in SI units. NaN where the row has no sample.
     low: NDArray[np.float32]
     high: NDArray[np.float32]
+    # The widest ± of its α, ω and acceleration. NaN where there is none.
+    bound: NDArray[np.float32]
     # A bit for each reason that any of its samples has not to be trusted.
     reasons: NDArray[np.uint16]
     # A bit for each channel that its last sample leaves out.
@@ -56,6 +58,7 @@ class Envelope:
             self.end_s[last],
             np.fmin.reduceat(self.low, first),
             np.fmax.reduceat(self.high, first),
+            np.fmax.reduceat(self.bound, first),
             np.bitwise_or.reduceat(self.reasons, first),
             self.left_out[last],
         )
@@ -64,7 +67,7 @@ class Envelope:
 def gaps(start_s: Floats, end_s: Floats) -> Envelope:
     nothing = np.full((len(start_s), 9), np.nan, np.float32)
     reasons = np.full(len(start_s), MISSING, np.uint16)
-    return Envelope(start_s, end_s, nothing, nothing, reasons, np.zeros_like(reasons))
+    return Envelope(start_s, end_s, nothing, nothing, nothing[:, :3], reasons, np.zeros_like(reasons))
 
 
 EMPTY = gaps(np.empty(0), np.empty(0))
@@ -83,8 +86,12 @@ def envelope_of(result: Result, description: Description, step_s: float) -> Enve
     reasons = _coded(result.reason, _REASON_BITS)
     # A replay fills these rows with a straight line that nothing measured.
     values[reasons == MISSING] = np.nan
+    bound = np.full((len(values), 3), np.nan, np.float32)
+    if len(result.bounds) == 3:
+        bound[:] = np.column_stack(list(result.bounds.values()))
+        bound[reasons == MISSING] = np.nan
     left_out = _coded(result.subsystem, _masks_by_label(description.channels))
-    return Envelope(result.time_s, result.time_s + step_s, values, values, reasons, left_out)
+    return Envelope(result.time_s, result.time_s + step_s, values, values, bound, reasons, left_out)
 
 
 def with_gaps(samples: Envelope, step_s: float, from_s: float | None, to_s: float | None = None) -> Envelope:

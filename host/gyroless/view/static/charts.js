@@ -15,10 +15,11 @@ const COLOURS = { x: "#0072b2", y: "#d55e00", z: "#009e73" };
 const AXIS = { stroke: "#5b6675", grid: { stroke: "#edf0f3", width: 1 }, ticks: { show: false }, gap: 2 };
 // The height of all that lies above, between and below the charts.
 const AROUND_PX = 280;
-const HINT = "Unfiltered, against time in seconds. Dashed lines are events. Drag to zoom.";
+const HINT = "Unfiltered, against time in seconds. Pale bands are the ± at 95 %. Dashed lines are events. Drag to zoom.";
 
 export const NO_ROWS = {
-  start_s: [], end_s: [], low: Array(9).fill([]), high: Array(9).fill([]), shades: [], state: null,
+  start_s: [], end_s: [], low: Array(9).fill([]), high: Array(9).fill([]), bound: Array(3).fill([]),
+  shades: [], state: null,
 };
 
 export class Charts {
@@ -61,7 +62,8 @@ export class Charts {
       key.style.setProperty("--key", colour);
       return key;
     });
-    const caption = element("figcaption", "", element("strong", "", quantity.title), element("span", "", ...keys));
+    const bound = element("span", "bound");
+    const caption = element("figcaption", "", element("strong", "", quantity.title), element("span", "", ...keys, bound));
     const figure = element("figure", "", caption);
     byId("charts").append(figure);
     const zoomToSelection = (plot) => {
@@ -89,16 +91,17 @@ export class Charts {
       axes: [{ ...AXIS, size: 24, space: 90, values: timeLabels }, { ...AXIS, size: 56, space: 18 }],
       series: [{}, ...Object.values(COLOURS).map((stroke) => ({ stroke, width: 1.25, points: { show: false } }))],
       hooks: {
+        drawAxes: [(plot) => paintBands(plot, this.#rows, index)],
         draw: [(plot) => paintShades(plot, this.#rows.shades), (plot) => paintEvents(plot, this.#events)],
         setSelect: [zoomToSelection],
-        setCursor: [(plot) => this.#readOut(plot, index, keys)],
+        setCursor: [(plot) => this.#readOut(plot, index, keys, bound)],
       },
     };
     return new uPlot(options, [[], [], [], []], figure);
   }
 
   // The values under the pointer, never without their trust.
-  #readOut(plot, index, keys) {
+  #readOut(plot, index, keys, bound) {
     const { start_s, end_s, low, high, shades } = this.#rows;
     const time_s = plot.cursor.left >= 0 ? plot.posToVal(plot.cursor.left, "x") : NaN;
     const row = time_s <= end_s.at(-1) ? start_s.findLastIndex((each_s) => each_s <= time_s) : -1;
@@ -109,8 +112,32 @@ export class Charts {
       const texts = new Set(ends.map((value) => (value * scale).toFixed(digits)));
       setText(keys[axis], `${name} ${[...texts].join(" to ")}${shade && texts.size ? " ⚠" : ""}`.trim());
     });
+    const radius = this.#rows.bound[index][row];
+    setText(bound, Number.isFinite(radius) ? `± ${(radius * scale).toFixed(digits)}` : "");
     setText(byId("readout"), row < 0 ? HINT : `${seconds(start_s[row], 4)}  ${verdict(shade?.reasons ?? [])}`);
   }
+}
+
+// Under the traces. A row's band is as wide as the row, so none is drawn across a gap.
+function paintBands(plot, { start_s, end_s, low, high, bound }, index) {
+  const { ctx, bbox } = plot;
+  const x = (time_s) => plot.valToPos(time_s, "x", true);
+  const y = (value) => plot.valToPos(value * QUANTITIES[index].scale, "y", true);
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  ctx.globalAlpha = 0.16;
+  Object.values(COLOURS).forEach((colour, axis) => {
+    ctx.fillStyle = colour;
+    bound[index].forEach((radius, row) => {
+      if (radius === null) return;
+      const [left, right] = [start_s[row], end_s[row]].map((time_s) => Math.round(x(time_s)));
+      const top = y(high[3 * index + axis][row] + radius);
+      ctx.fillRect(left, top, right - left, y(low[3 * index + axis][row] - radius) - top);
+    });
+  });
+  ctx.restore();
 }
 
 function plotSize() {

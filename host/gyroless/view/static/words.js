@@ -3,12 +3,12 @@
 export const G_M_S2 = 9.80665;
 
 const MEANINGS = new Map([
-  ["starting", "the board has not yet been at rest"],
+  ["starting", "the board has not yet found its offsets"],
   ["unstable", "an error in ω can grow with the channels that remain"],
   ["unobservable", "the channels that remain leave an axis unobserved"],
   ["clipped", "too many channels are beyond their range"],
   ["inconsistent", "the readings do not fit a rigid body"],
-  ["omega_lost", "ω is unknown until the next rest"],
+  ["omega_lost", "ω is too uncertain"],
   ["spike", "a spike or a garbled reply was bridged"],
   ["missing", "a gap with no samples; its event gives the cause"],
 ]);

@@ -1,0 +1,61 @@
+"""Solves each impact of a log again from its raw channels, with what came before and after it."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from gyroless.board.board import Board
+from gyroless.calibration.file import CalibrationSource
+from gyroless.errors import GyrolessError, GyrolessWarning
+from gyroless.measurement import Measurement
+from gyroless.reporting.kinematics import OMEGA_LOST
+from gyroless.reporting.search import Window
+from gyroless.reporting.windows import from_motion
+from gyroless.result import Result
+from gyroless.solver.desktop import solve
+from gyroless.stream.log_file import Log
+
+# The smoother has its own offsets and ω. Every other doubt of the board's is about the readings, and stays.
+_OUTDATED = ("", "starting", OMEGA_LOST)
+
+
+@dataclass(frozen=True)
+class Smoother:
+    log: Log
+    board: str | Path | Board | None
+    calibration: CalibrationSource
+
+    def each(self, windows: Iterable[Window], rate_hz: float) -> Iterator[Window]:
+        for window in windows:
+            try:
+                yield window._replace(measurement=self._solve(window.measurement, 0.5 / rate_hz))
+            except GyrolessError as error:
+                yield window._replace(notes=(f"These figures are without the smoother. {error}",))
+
+    def _solve(self, streamed: Measurement, half_step_s: float) -> Measurement:
+        start_s, end_s = streamed.time_s[0] - half_step_s, streamed.time_s[-1] + half_step_s
+        # What it warns of is in the samples' reasons, and so in the figures' marks.
+        with warnings.catch_warnings(action="ignore", category=GyrolessWarning):
+            solved = solve(
+                self.log, self.board, calibration=self.calibration, start_s=start_s, end_s=end_s, smooth=True
+            )
+        return _on_axis_of(streamed, solved, half_step_s)
+
+
+def _on_axis_of(streamed: Measurement, solved: Result, half_step_s: float) -> Measurement:
+    """The window has rows for missing samples, and the solver's result has none."""
+    time_s, plain = streamed.time_s, from_motion(solved)
+    rows = np.searchsorted(solved.time_s, time_s - half_step_s).clip(max=len(solved.time_s) - 1)
+    reason = np.where(np.abs(solved.time_s[rows] - time_s) < half_step_s, solved.reason[rows], "missing")
+    before = streamed.doubts["accel_x"]
+    reason = np.where(np.isin(reason, _OUTDATED) & ~np.isin(before, _OUTDATED), before, reason)
+    return replace(
+        streamed,
+        series={name: np.interp(time_s, solved.time_s, values) for name, values in plain.series.items()},
+        bounds={name: np.interp(time_s, solved.time_s, values) for name, values in plain.bounds.items()},
+        doubts=dict.fromkeys(plain.series, reason),
+        subsystem=solved.subsystem[rows],
+    )
