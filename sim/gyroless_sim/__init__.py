@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from gyroless_sim.studies.calibration.study import study_calibration
     from gyroless_sim.studies.ellipsoid.study import study_ellipsoid
     from gyroless_sim.studies.faults import study_faults
+    from gyroless_sim.studies.field.bounds_study import study_bounds
+    from gyroless_sim.studies.field.omega_study import study_field
     from gyroless_sim.studies.identification.study import study_identification
     from gyroless_sim.studies.latent import study_latent
     from gyroless_sim.world.driven import driven
@@ -33,9 +35,11 @@ __all__ = [
     "replay",
     "study_alarms",
     "study_attitude",
+    "study_bounds",
     "study_calibration",
     "study_ellipsoid",
     "study_faults",
+    "study_field",
     "study_identification",
     "study_latent",
     "virtual_board",
@@ -54,9 +58,11 @@ _HOMES = {
     "replay": "replaying",
     "study_alarms": "studies.alarms",
     "study_attitude": "studies.attitude.study",
+    "study_bounds": "studies.field.bounds_study",
     "study_calibration": "studies.calibration.study",
     "study_ellipsoid": "studies.ellipsoid.study",
     "study_faults": "studies.faults",
+    "study_field": "studies.field.omega_study",
     "study_identification": "studies.identification.study",
     "study_latent": "studies.latent",
     "virtual_board": "live.board",

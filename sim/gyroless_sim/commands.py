@@ -16,6 +16,7 @@ from gyroless_sim.studies.attitude.command import attitude
 from gyroless_sim.studies.calibration.command import calibration
 from gyroless_sim.studies.ellipsoid.command import ellipsoid
 from gyroless_sim.studies.faults_command import faults
+from gyroless_sim.studies.field.commands import bounds, field
 from gyroless_sim.studies.identification.command import identification
 from gyroless_sim.studies.latent_command import latent
 from gyroless_sim.studies.run_options import RuntimeOption, folder_option
@@ -43,7 +44,17 @@ def register(app: typer.Typer) -> None:
     for command in (demo, replay, virtual_board, bench):
         app.command()(command)
     study = typer.Typer(no_args_is_help=True, help="Run an experiment, and leave a table and a figure.")
-    for experiment in (latent, faults, alarms, calibration, ellipsoid, identification, attitude):
+    for experiment in (
+        latent,
+        faults,
+        alarms,
+        field,
+        bounds,
+        calibration,
+        ellipsoid,
+        identification,
+        attitude,
+    ):
         study.command()(experiment)
     app.add_typer(study, name="study")
 

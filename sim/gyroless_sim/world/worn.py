@@ -1,11 +1,12 @@
 """A helmet on a player who runs, looks about and is struck, and never keeps still."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from gyroless.errors import GyrolessError
 from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
 from gyroless.solver.integrate import integrate
 from gyroless_sim.world.coloured_noise import band_noise
@@ -38,10 +39,13 @@ class _Blow(NamedTuple):
     peak_rad_s2: Floats
 
 
-def worn(seed: int, duration_s: float, rate_hz: float = 3200) -> RestlessMotion:
+def worn(
+    seed: int, duration_s: float, rate_hz: float = 3200, *, blow_starts_s: Iterable[float] | None = None
+) -> RestlessMotion:
     """An upright head whose ω wanders and which bounces at a runner's pace, with a blow every 3 to 5 s.
 
     The first blow comes after 3 s. A seed gives the same play at any rate, and a longer one carries it on.
+    `blow_starts_s` sets the times of the blows instead.
     """
     time_s = sample_times_s(duration_s, rate_hz)
     random = seeded(seed, 20)
@@ -51,7 +55,11 @@ def worn(seed: int, duration_s: float, rate_hz: float = 3200) -> RestlessMotion:
     wander = band_noise(seeded(seed, 21), duration_s, _WANDER_HZ)
     turn_rad, turning_rad_s = (_WANDER_RAD_S * each(time_s) for each in (wander.antiderivative(), wander))
     push_m_s2 = np.zeros_like(turn_rad)
-    blows = list(_draw_blows(random, duration_s))
+    if blow_starts_s is None:
+        blow_starts_s = _draw_starts_s(random, duration_s)
+    blows = [_draw_blow(random, start_s) for start_s in blow_starts_s]
+    if not all(0 <= blow.start_s <= duration_s - _LAST_S for blow in blows):
+        raise GyrolessError(f"Blows must start from 0 s to {_LAST_S:g} s before the end.")
     for blow in blows:
         end_s = blow.start_s + blow.duration_s + _NECK_S + _RIGHTING_S
         rows = slice(*np.searchsorted(time_s, [blow.start_s, end_s]))
@@ -69,15 +77,20 @@ def worn(seed: int, duration_s: float, rate_hz: float = 3200) -> RestlessMotion:
     )
 
 
-def _draw_blows(random: np.random.Generator, duration_s: float) -> Iterator[_Blow]:
+def _draw_starts_s(random: np.random.Generator, duration_s: float) -> Iterator[float]:
     start_s = random.uniform(*_FIRST_BLOW_S)
     while start_s < duration_s - _LAST_S:
+        yield start_s
+        start_s += random.uniform(*_BETWEEN_BLOWS_S)
+
+
+def _draw_blow(random: np.random.Generator, start_s: float) -> _Blow:
+    while True:
         blow_s = random.uniform(*_BLOW_S)
         peak_m_s2 = random.uniform(*_BLOW_G) * STANDARD_GRAVITY_M_S2 * random_direction(random)
         peak_rad_s2 = 2 * random.uniform(*_BLOW_RAD_S) / blow_s * random_direction(random)
         if np.abs(peak_m_s2).max() + _ARM_M * np.abs(peak_rad_s2).max() <= _MOST_G * STANDARD_GRAVITY_M_S2:
-            yield _Blow(start_s, blow_s, peak_m_s2, peak_rad_s2)
-            start_s += random.uniform(*_BETWEEN_BLOWS_S)
+            return _Blow(start_s, blow_s, peak_m_s2, peak_rad_s2)
 
 
 def _struck(since_s: Floats, blow_s: float) -> tuple[Floats, Floats, Floats]:

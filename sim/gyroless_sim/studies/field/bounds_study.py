@@ -1,0 +1,78 @@
+"""Measures whether the ± of samples and of report figures hold the truth as often as they claim."""
+
+import functools
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from gyroless.board.board import Board
+from gyroless.board.load import load_board, ready_made_boards
+from gyroless.errors import GyrolessError
+from gyroless.files.output import check_output
+from gyroless_sim.folders import make_folder
+from gyroless_sim.replaying import choose_kernel
+from gyroless_sim.runtimes import choose_runtime
+from gyroless_sim.studies.field.bounds_plot import plot_bounds
+from gyroless_sim.studies.field.bounds_runs import PartSet, Tally, run_part_set
+from gyroless_sim.studies.field.bounds_summary import BoundsRow, summarise
+from gyroless_sim.studies.field.outing import Gains
+from gyroless_sim.studies.run_table import write_runs
+from gyroless_sim.studies.simulated_board import first_run_seed
+from gyroless_sim.studies.workers import count_jobs, run_all
+
+_MOST_RUNS = 10_000
+# A calibration and its plan cost as much as two or three runs, so several share them.
+_RUNS_PER_SET = {Gains.AS_SOLD: 1, Gains.CALIBRATED: 3}
+
+
+@dataclass(frozen=True)
+class BoundsStudy:
+    # What all the runs share.
+    settings: dict[str, object]
+    tallies: list[Tally]
+    rows: list[BoundsRow]
+    table_path: Path
+    plot_path: Path
+
+
+def study_bounds(
+    output: str | Path | None = None,
+    *,
+    runs: int = 12,
+    board: str | Path | Board | None = None,
+    seed: int = 0,
+    jobs: int | None = 1,
+    runtime: str | None = None,
+) -> BoundsStudy:
+    """Give each ready-made board, or `board`, so many short runs as sold and as many calibrated.
+
+    Each is switched on in motion, and has an impact while healthy and one in fallback. `jobs=None` uses
+    every core.
+    """
+    if not 1 <= runs <= _MOST_RUNS:
+        raise GyrolessError(f"--runs must be from 1 to {_MOST_RUNS:,}, not {runs}.")
+    jobs, first_seed, chosen = count_jobs(jobs), first_run_seed(seed), choose_runtime(runtime)
+    names = ready_made_boards()
+    boards = [load_board(each).nominal for each in (names if board is None else [board])]
+    if boards[0].is_ideal:
+        raise GyrolessError(f"{boards[0].name} has no chips, and so no noise or offsets for a ± to state.")
+    kernels = {each.name: choose_kernel(each, chosen) for each in boards}
+    folder = make_folder(output, "gyroless-study-bounds")
+    table_path = check_output(folder / "runs.csv", (".csv",))
+    plot_path = check_output(folder / "bounds.png", (".png",))
+
+    sets = []
+    for each in boards:
+        # Boards with the same seeds would have the same offsets but for scale, and their errors would agree.
+        first = first_seed + _MOST_RUNS * (names.index(each.name) if each.name in names else 0)
+        seeds = range(first, first + runs)
+        for gains, size in _RUNS_PER_SET.items():
+            sets += [PartSet(each, gains, seeds[at : at + size]) for at in range(0, runs, size)]
+    done = run_all(functools.partial(run_part_set, chosen), sets, jobs, [len(each.seeds) for each in sets])
+    tallies = [tally for each in done for tally in each]
+    rows = summarise(tallies)
+    write_runs(
+        [asdict(each) | {"runtime": chosen.value, "kernel": kernels[each.board]} for each in tallies],
+        table_path,
+    )
+    plot_bounds(rows, plot_path)
+    return BoundsStudy({"runtime": chosen.value, "kernels": kernels}, tallies, rows, table_path, plot_path)
