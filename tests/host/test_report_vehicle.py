@@ -85,3 +85,11 @@ def test_a_drifting_yaw_marks_the_part_of_delta_v_that_it_feeds(noise_rad_s2, ma
     alpha = along(np.random.default_rng(0).normal(0, noise_rad_s2, len(_CRASH_S)), [0, 0, 1])
     impact = one_impact(Motion(_CRASH_S, frontal, None, alpha), body="vehicle")
     assert {key for key in doubted(impact) if key.startswith("delta_v")} == marked
+
+
+def test_a_rough_track_marks_only_what_integrates_it():
+    rocking = along(0.1 * G * np.sin(2 * np.pi * 10 * _CRASH_S), [0, 0, 1])
+    impact = one_impact(Motion(_CRASH_S, _CRASH + rocking - [0, 0, G]), body="vehicle")
+    assert impact.figures["delta_v_z_m_s"].doubts == ("no_rest",)
+    assert doubted(impact) == {"delta_v_z_m_s"}
+    assert impact["oiv_y_m_s"] == pytest.approx(-0.6 * _DELTA_V_M_S, rel=1e-3)

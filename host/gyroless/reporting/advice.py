@@ -49,9 +49,13 @@ def advise(
     keys = [key for key in (*HEADLINES[body], "yaw_deg") if key in known] or list(known)
     key = max(keys, key=lambda key: _width(key, figures[key], trials, body))
     cause = trials.main_cause(key)
+    # A board that moves finds its offsets through its gains.
+    rest = ("" if is_calibrated else "a calibration or ") + "a rest shortly before the impact"
     cure = _CURES[cause].format(
-        calibrate="a closer calibration or a larger array" if is_calibrated else "`gyroless calibrate`",
-        zero="--rest START..END" if is_recording else "a rest shortly before the impact",
+        calibrate="a closer calibration or a larger array"
+        if is_calibrated
+        else "a calibration (gyroless calibrate)",
+        zero="--rest START..END" if is_recording else rest,
     )
     if lost:
         mend = f"mending what was lost ({', '.join(sorted(lost))})"

@@ -31,9 +31,14 @@ class Zeroed(NamedTuple):
     doubts: tuple[str, ...] = ()
     # From the first sample: how long the zero would do, were the level at the end the right one.
     holds_s: float = math.inf
+    # The same, were the level as far off as it moves within the rest. A rough track does that,
+    # mostly in z, so there is one for the plane and one for z.
+    rests_s: tuple[float, float] = (math.inf, math.inf)
 
-    def doubts_until(self, time_s: float) -> tuple[str, ...]:
-        return (*self.doubts, "unsteady") if time_s > self.holds_s else self.doubts
+    def doubts_until(self, time_s: float, *, is_vertical: bool = False) -> tuple[str, ...]:
+        """Of a figure that integrates the acceleration for so long."""
+        limits_s = {"unsteady": self.holds_s, "no_rest": self.rests_s[is_vertical]}
+        return *self.doubts, *(doubt for doubt, limit_s in limits_s.items() if time_s > limit_s)
 
 
 def remove_gravity(accel_m_s2: Floats, omega_rad_s: Floats, rate_hz: float, *, is_from_board: bool) -> Zeroed:
@@ -70,13 +75,15 @@ def remove_gravity(accel_m_s2: Floats, omega_rad_s: Floats, rate_hz: float, *, i
     if level_g[2] > _HALF_G:
         note += ". By that reading z points up, so signs in y and z are the reverse of the usual"
     doubts = {
-        "no_rest": _lasts_s(rise_g, accel_g, rate_hz) < length_s,
+        "no_rest": math.hypot(*rise_g) > _HALF_G,
         "not_level": math.hypot(*level_g[:2]) > max(_HALF_G, abs(level_g[2])),
     }
     # Braking before the impact looks like an offset, until it is missing afterwards.
     end_g = accel_g[-math.ceil(_END_SHARE * len(accel_g)) :].mean(axis=0)
     holds_s = onset_s + _lasts_s(end_g, accel_g, rate_hz)
-    return Zeroed(accel_g * STANDARD_GRAVITY_M_S2, f"{note}.", tuple(filter(doubts.get, doubts)), holds_s)
+    marks = tuple(filter(doubts.get, doubts))
+    rests_s = _lasts_s(rise_g[:2], accel_g, rate_hz), _lasts_s(rise_g[2:], accel_g, rate_hz)
+    return Zeroed(accel_g * STANDARD_GRAVITY_M_S2, f"{note}.", marks, holds_s, rests_s)
 
 
 def _lasts_s(error_g: Floats, accel_g: Floats, rate_hz: float) -> float:

@@ -77,6 +77,9 @@ def details(report: Report) -> list[str]:
         "Input": [f"{name}: {source}" for name, source in report.sources.items()],
         "Notes": [*report.notes, *(report.events[0].notes if len(report.events) == 1 else ())],
     }
+    if len(report.events) > 1:
+        strongest = max(report.events, key=lambda impact: impact["peak_accel_g"] or 0)
+        sections[f"Notes on the strongest impact, from {strongest.start_s:.3f} s"] = list(strongest.notes)
     return [
         line
         for heading, items in sections.items()

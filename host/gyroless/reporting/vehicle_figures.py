@@ -54,7 +54,8 @@ def _add_delta_v(
         figure = motion.lacking(needs)
         if motion.has(needs):
             used = needs + turning + (mixed if is_turned else ())
-            figure = motion.figure(peak(curve, motion.rate_hz), used, also=zeroed.doubts_until(length_s))
+            doubts = zeroed.doubts_until(length_s, is_vertical=suffix == "_z")
+            figure = motion.figure(peak(curve, motion.rate_hz), used, also=doubts)
             lines[suffix[1:] or "resultant"] = curve
         found.figures[f"delta_v{suffix}_m_s"] = figure
     if lines:
@@ -91,21 +92,27 @@ def _add_flail_space(
         instant = Peak(value, contact.time_s, contact.time_s)
         return motion.figure(instant, used, also=zeroed.doubts_until(contact.time_s), is_final=True)
 
-    def afterwards(ridedown: Peak | None) -> Figure:
-        return motion.figure(ridedown, used, also=zeroed.doubts) if ridedown else _NO_RIDEDOWN
+    def afterwards(ridedown: Peak | None, contact: vehicle.Contact) -> Figure:
+        return (
+            motion.figure(ridedown, used, also=zeroed.doubts_until(contact.time_s))
+            if ridedown
+            else _NO_RIDEDOWN
+        )
 
     absent = _NO_CONTACT if motion.has(_PLANE) else motion.lacking(_PLANE)
     found.figures |= dict.fromkeys(("oiv_x_m_s", "oiv_y_m_s", "ora_x_g", "ora_y_g"), absent)
     if motion.has(_PLANE) and (contact := vehicle.oiv(plane_m_s2, rate_hz)):
         for axis, velocity_m_s, curve in zip("xy", contact[1:], plane_m_s2.T, strict=True):
             found.figures[f"oiv_{axis}_m_s"] = at_contact(velocity_m_s, contact)
-            found.figures[f"ora_{axis}_g"] = afterwards(vehicle.ora_g(curve, rate_hz, contact.time_s))
+            found.figures[f"ora_{axis}_g"] = afterwards(
+                vehicle.ora_g(curve, rate_hz, contact.time_s), contact
+            )
 
     absent = _NO_CONTACT if motion.has(_PLANE + _YAW) else motion.lacking(_PLANE + _YAW)
     found.figures |= dict.fromkeys(("thiv_km_h", "phd_g"), absent)
     if motion.has(_PLANE + _YAW) and (contact := vehicle.thiv(plane_m_s2, omega[:, 2], rate_hz)):
         found.figures["thiv_km_h"] = at_contact(contact.speed_m_s * _KM_H_PER_M_S, contact)
-        found.figures["phd_g"] = afterwards(vehicle.phd_g(plane_m_s2, rate_hz, contact.time_s))
+        found.figures["phd_g"] = afterwards(vehicle.phd_g(plane_m_s2, rate_hz, contact.time_s), contact)
 
 
 def _add_asi(motion: Kinematics, zeroed: Zeroed, turning: tuple[str, ...], found: Findings) -> None:
