@@ -82,6 +82,18 @@ class Result:
             events=tuple(event for event in self.events if start_s <= event.time_s < end_s),
         )
 
+    def at_point(self, point_m: Floats) -> "Result":
+        """With the acceleration of another point, whose bound takes on those of α and ω."""
+        from gyroless.solver.geometry import relative_accel_m_s2
+
+        moved_m_s2 = self.accel_m_s2 + relative_accel_m_s2(self.alpha_rad_s2, self.omega_rad_s, point_m)
+        bounds, bound_m_s2 = self.bounds, None
+        if len(bounds) == len(_BOUNDS):
+            centripetal = (2 * np.linalg.norm(self.omega_rad_s, axis=1) + bounds["omega"]) * bounds["omega"]
+            added_m_s2 = np.linalg.norm(point_m) * np.hypot(bounds["alpha"], centripetal)
+            bound_m_s2 = np.hypot(bounds["accel"], added_m_s2)
+        return replace(self, accel_m_s2=moved_m_s2, accel_bound_m_s2=bound_m_s2)
+
     def save(self, path: str | Path, *, body: Literal["head", "vehicle"] | None = None) -> None:
         """Write it as .csv, .parquet or .mme. `body` chooses ISO-MME's channel codes."""
         from gyroless.files.writers.formats import write_result

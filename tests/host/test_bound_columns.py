@@ -61,6 +61,13 @@ def test_they_follow_a_trajectory_that_is_partly_unknown(result, tmp_path):
     )
 
 
+def test_the_acceleration_of_another_point_takes_on_the_bound_of_alpha(result, tmp_path):
+    gyroless.export(_STORED, tmp_path / "a.csv", point_mm=(0, 0, 500), end_s=result.time_s[-1])
+    found = gyroless.read_measurement(tmp_path / "a.csv").bounds
+    assert (found["accel"] > 0.5 * found["alpha"]).all()
+    assert (result.accel_bound_m_s2 < 0.5 * result.alpha_bound_rad_s2).all()
+
+
 def test_a_file_that_lacks_one_gives_no_bounds_and_says_so(result, tmp_path):
     replace(result, omega_bound_rad_s=None).save(tmp_path / "a.csv")
     found = gyroless.report(tmp_path / "a.csv")

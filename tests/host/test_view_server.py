@@ -2,11 +2,12 @@
 
 import os
 import signal
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
-from gyroless import GyrolessError
+from gyroless import GyrolessError, Log
 from gyroless.view import serving
 from support.commands import error_of, run_gyroless, running_gyroless
 from support.viewing import PATIENCE_S, ScriptedLog, ask, get, wait_until
@@ -76,3 +77,13 @@ def test_the_server_ends_quietly_with_the_command(tmp_path, ending):
         # The server shares this stderr, which therefore ends only when both have.
         assert command.communicate(timeout=PATIENCE_S)[1] == ""
     assert command.returncode == (0 if ending == "SIGINT" else -signal.SIGKILL)
+
+
+def test_a_span_has_the_widest_bound_of_each_row_where_the_log_has_bounds(url):
+    assert not any(ask(url, "span", log=0, start_s=0, end_s=1, columns=10)["bound"][1])
+    stored = Path(__file__).parent / "stored" / "format-2.glog"
+    with serving([stored], live=False) as own:
+        wait_until(lambda: ask(own, "logs")[0]["phase"] == "finished")
+        bounds = ask(own, "span", log=0, start_s=-1, end_s=100, columns=10)["bound"]
+    widest = [values.max() for values in Log(stored).read().bounds.values()]
+    assert [max(filter(None, trace)) for trace in bounds] == pytest.approx(widest, abs=1e-3)

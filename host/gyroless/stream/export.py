@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from gyroless.analysis.summary import Summary
@@ -13,7 +12,6 @@ from gyroless.files.writers.provenance import Provenance, logged_board_name
 from gyroless.measurement import Body
 from gyroless.result import Result
 from gyroless.signals import Floats
-from gyroless.solver.geometry import relative_accel_m_s2
 from gyroless.stream.log_file import Log, check_span
 from gyroless.validate import check_vector
 
@@ -86,17 +84,10 @@ def _parts(
     for whole in log.parts(show):
         part = whole.between(start_s, end_s)
         rows += len(part.time_s)
-        yield _at_point(part, point_m)
+        yield part.at_point(point_m) if point_m.any() else part
         if len(whole.time_s):
             times_s = [times_s[0] if times_s else float(whole.time_s[0]), float(whole.time_s[-1])]
             if times_s[1] >= end_s:
                 break
     if not rows and not (math.isinf(start_s) and math.isinf(end_s) and start_s < end_s):
         raise GyrolessError(f"{log.path} has no samples from {start_s:g} s to {end_s:g} s.")
-
-
-def _at_point(part: Result, point_m: Floats) -> Result:
-    if not point_m.any():
-        return part
-    moved_m_s2 = relative_accel_m_s2(part.alpha_rad_s2, part.omega_rad_s, point_m)
-    return replace(part, accel_m_s2=part.accel_m_s2 + moved_m_s2)
