@@ -37,7 +37,7 @@ class BoundsStudy:
 def study_bounds(
     output: str | Path | None = None,
     *,
-    runs: int = 12,
+    runs: int = 9,
     board: str | Path | Board | None = None,
     seed: int = 0,
     jobs: int | None = 1,
