@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 from gyroless import load_board, solve
 from gyroless.health import limits
@@ -40,7 +40,7 @@ def test_flat_tops_do_not_cost_a_pass_each(monkeypatch, fault_s):
     monkeypatch.setattr(unbroken, "solve_pieces", lambda *given: passes.append(1) or solve_pieces(*given))
 
     result = solve(recording, board)
-    assert len(passes) <= 4
+    assert len(passes) <= 6
     assert story(result).count(("over_range", "0X")) >= (14 if fault_s else 30)
     assert condemned(result) == ["3Y"] * bool(fault_s)
 

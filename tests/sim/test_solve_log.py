@@ -1,7 +1,6 @@
 """A log solved again from its raw channels is right wherever it is trusted."""
 
 import functools
-import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -98,10 +97,9 @@ def test_after_a_gap_omega_is_found_again(saved):
     assert result.trusted.all()
     assert result.orientation is None
     np.testing.assert_allclose(result.omega_rad_s, logged.omega_rad_s, atol=0.5)
-    with pytest.warns(UntrustedWarning, match="--omega0"):
-        dropped = solve(path, drop=["1Y"], start_s=start_s)
-    assert [key for key, _ in itertools.groupby(dropped.reason)] == ["", "omega_lost", ""]
-    np.testing.assert_allclose(dropped.omega_rad_s[300:], logged.omega_rad_s[300:], atol=1)
+    dropped = solve(path, drop=["1Y"], start_s=start_s)
+    assert dropped.trusted.all()
+    np.testing.assert_allclose(dropped.omega_rad_s, logged.omega_rad_s, atol=1.5)
 
     given = solve(path, drop=["1Y"], start_s=logged.time_s[100], omega0_rad_s=logged.omega_rad_s[100])
     assert given.trusted.all()

@@ -44,4 +44,7 @@ def read_columns(path) -> dict[str, tuple[str, ...]]:
 
 def vectors(columns, name):
     """The x, y and z columns of one quantity, whatever their unit."""
-    return np.array([cells for label, cells in columns.items() if label.startswith(f"{name}_")], float).T
+    return np.array(
+        [cells for label, cells in columns.items() if label.startswith(f"{name}_") and "bound" not in label],
+        float,
+    ).T

@@ -17,6 +17,13 @@ _NOISY_TURNS = 0.1
 # Of the top's level: how far a flank must bend, and how much of the peak must be gone.
 _TOLERANCE = 0.01
 _FLANK_PARTS = 8
+# A rail that carries noise keeps within this share of its level, for this many samples or more. Half its
+# length away, a round peak would have fallen by less than so many times that.
+_RAIL_BAND = 0.01
+_LEAST_RAIL_SAMPLES = 5
+_CORNER_BANDS = 10
+# In deviations of the rail's noise: a flank that bends less is a generated pulse's straight side.
+_BENT_DEVIATIONS = 8
 
 
 def find_clipped(values: Floats, least_range: float = 0.0) -> NDArray[np.bool_]:
@@ -36,7 +43,26 @@ def find_clipped(values: Floats, least_range: float = 0.0) -> NDArray[np.bool_]:
         is_piled = on_top.sum() >= max(_LEAST_SAMPLES, near_top.sum() + 1)
         if is_high and is_piled and (is_noisy or _has_cut_peak(curve, on_top)):
             clipped |= on_top
+        elif is_high:
+            clipped |= find_noisy_rail(curve)
     return clipped
+
+
+def find_noisy_rail(curve: Floats) -> NDArray[np.bool_]:
+    """The samples on a rail at the curve's top, where noise was added after the cut."""
+    top = float(curve.max())
+    near_top = curve > (1 - _RAIL_BAND) * top
+    runs = stretches(near_top)
+    first, end = max(runs.tolist(), key=lambda run: run[1] - run[0], default=(0, 0))
+    reach = (end - first + 1) // 2
+    if end - first >= _LEAST_RAIL_SAMPLES and (noise := float(curve[first + 1 : end - 1].std())):
+        for approach in (curve[:first], curve[end:][::-1]):
+            is_steep = approach[-reach:].min(initial=top) < (1 - _CORNER_BANDS * _RAIL_BAND) * top
+            if not is_steep or not _would_go_on(approach, top, _BENT_DEVIATIONS * noise):
+                break
+        else:
+            return near_top
+    return np.zeros_like(near_top)
 
 
 def _step_near_top(levels: Floats, is_noisy: bool) -> float:
@@ -53,13 +79,15 @@ def _has_cut_peak(curve: Floats, on_top: NDArray[np.bool_]) -> bool:
     return end - first > 1 and (_would_go_on(curve[:first], top) or _would_go_on(curve[end:][::-1], top))
 
 
-def _would_go_on(approach: Floats, top: float) -> bool:
+def _would_go_on(approach: Floats, top: float, least_bend: float = 0.0) -> bool:
     """Whether a flank is curved, and heads for a peak above the top."""
     low = np.flatnonzero(approach < top / 10)
     flank = approach[low[-1] + 1 :] if len(low) else approach
     if len(flank) < _LEAST_SAMPLES:
         return False
-    if np.abs(flank - np.linspace(flank[0], flank[-1], len(flank))).max() < _TOLERANCE / 10 * top:
+    if np.abs(flank - np.linspace(flank[0], flank[-1], len(flank))).max() < max(
+        _TOLERANCE / 10 * top, least_bend
+    ):
         return False
     stride = max(len(flank) // _FLANK_PARTS, 1)
     earlier, later = np.diff(flank[::-stride][2::-1])

@@ -1,4 +1,7 @@
-"""Each sample's α and acceleration as the estimate has them, and the ± of those or of any other solution."""
+"""Each sample's α and acceleration as the estimate has them, and the ± of those or of any other solution.
+
+Arrays have a column a sample here, which is several times quicker.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from gyroless.filtering.estimate import Estimate
 from gyroless.filtering.steps import CLIPPED_SHARE, UNSEEN_ALPHA_RAD_S2
 from gyroless.signals import Floats
-from gyroless.solver.geometry import products
+from gyroless.solver.geometry import PRODUCT_AXES, products
 from gyroless.solver.piecewise import Piece
 from gyroless.solver.stability import quadratic_forms
 from gyroless.solver.subsystem import Subsystem
@@ -19,132 +22,126 @@ from gyroless_fw.link import wire
 # The residuals' size is taken over this long, or over this many samples.
 _MISFIT_S = 0.002
 _MISFIT_SAMPLES = 5
+_NOISE_SAMPLES = 4000
 # A normal error stays under this many deviations, on one side, 95 % of the time.
 _ONE_SIDED = 1.645
+# So many samples stay in the processor's cache.
+_CHUNK_SAMPLES = 4096
 
 
 class Solution(NamedTuple):
-    # (α, q), and ω.
+    # (α, q), and ω, a row a sample.
     solved: Floats
     omega_rad_s: Floats
-    # The mean square lengths of the errors in α, ω and q.
+    # The mean square lengths of the errors in α, ω and q, a row each.
     mean_squares: Floats
 
     def bounds(self, solved: Floats, omega_rad_s: Floats) -> Floats:
-        """For α, ω and q of a solution that may differ from this one, and is then known to be off by that."""
-        apart = solved - self.solved
+        """For α, ω and q of a solution that may differ from this one, and is then off by that too."""
+        apart = solved.T - self.solved.T
         known = np.array(
-            [_square(apart[:, :3]), _square(omega_rad_s - self.omega_rad_s), _square(apart[:, 3:])]
-        ).T
-        cross = 2 * _ONE_SIDED * np.sqrt(known * self.mean_squares / 3)
-        return np.asarray(np.sqrt(known + cross + RADIUS_PER_RMS**2 * self.mean_squares))
+            [_square(apart[:3]), _square(omega_rad_s.T - self.omega_rad_s.T), _square(apart[3:])]
+        )
+        cross = np.sqrt(known * self.mean_squares) * (2 * _ONE_SIDED / 3**0.5)
+        return np.asarray(np.sqrt(known + cross + RADIUS_PER_RMS**2 * self.mean_squares)).T
+
+
+class _Errors:
+    """How the errors reach one subsystem's α, q and residuals. What has three rows has one for each."""
+
+    def __init__(self, found: Estimate, subsystem: Subsystem) -> None:
+        model, gains = found.model, (subsystem.gain[:3], subsystem.gain[3:], subsystem.residual_gain)
+        self.gain = np.vstack(gains)
+        self.coupling = np.vstack([subsystem.coupling, subsystem.residual_coupling])
+        self.overlaps = np.array([gain.T @ gain for gain in gains])
+        # Per unit of each channel's variance.
+        self.shares = np.einsum("gcc->gc", self.overlaps)
+
+        states = slice(3 + len(model.geometry), None)
+        wrong = np.einsum("pc,pct->ct", found.last.mean[states].reshape(3, -1), model.direction_terms)
+        self.wrong_terms = self.gain @ wrong
+        # The mean square that noise adds to ω in a sample.
+        self.omega_walk = float(self.shares[0] @ model.errors.noise_m_s2**2) * model.step_s**2
+        # What stays unknown of gains, directions and positions, as quadratic forms of the motion's terms.
+        by_state, moved = model.direction_terms.reshape(-1, 12), model.position_terms
+        forms = (
+            by_state.T @ (found.last.covariance[states, states] * np.tile(self.overlaps, (3, 3))) @ by_state
+        )
+        self.forms = (forms + np.einsum("gc,pcs,pct->gst", self.shares, moved, moved)).reshape(-1, 12)
+
+        # A product's error is 2·ω·δ + δ², with δ alike on each axis.
+        each_forms = map(quadratic_forms, np.vsplit(self.coupling, [3, 6]))
+        squared = np.array([np.einsum("iab,ibc->ac", each, each) for each in each_forms])
+        self.by_products = 4 / 3 * squared[:, PRODUCT_AXES[0], PRODUCT_AXES[1]] * [1, 1, 1, 2, 2, 2]
+        self.by_omega = np.einsum("gaa->g", squared)[:, None] / 3
+        unseen = np.eye(3) - subsystem.gain[:3] @ model.terms[:, :3]
+        self.unseen = np.array([np.sum(unseen**2) * UNSEEN_ALPHA_RAD_S2**2, 0, 0])
 
 
 def best_solution(found: Estimate, readings_m_s2: Floats, pieces: list[Piece]) -> Solution:
     """With the offsets and the errors in gain and direction taken out."""
-    model, omega_rad_s = found.model, found.omega_rad_s
-    channels = len(model.geometry)
-    directions = slice(3 + channels, None)
-    wrong_terms = np.einsum("pc,pct->ct", found.last.mean[directions].reshape(3, -1), model.direction_terms)
-    corrected_m_s2 = readings_m_s2 - found.offsets_m_s2
+    errors_of = {each: _Errors(found, each) for each in {piece.subsystem for piece in pieces}}
     omega_error = found.omega_mean_square(found.knots)
-    terms = np.empty((len(omega_rad_s), 12), order="F")
-    terms[:, 6:] = products(omega_rad_s)
-    mean_squares, misfit = np.zeros((2, len(terms), 3))
-    forms = {each: _error_forms(found, each) for each in {piece.subsystem for piece in pieces}}
+    count = len(omega_error)
+    # Between two edges, noise takes ω off the line that joins them.
+    wander = np.append((np.diff(found.edges) - 1).repeat(np.diff(found.edges)) / 6, 0)
+    solved, mean_squares, misfit = np.empty((6, count)), np.empty((3, count)), np.empty(count)
     for first, end, lost, subsystem, reason in pieces:
-        rows, gains = slice(first, end), _gains(subsystem)
-        part = terms[rows]
-        gain = np.vstack(gains)
-        outputs = corrected_m_s2[rows] @ gain.T
-        outputs += part[:, 6:] @ np.vstack([subsystem.coupling, subsystem.residual_coupling]).T
-        part[:, :6] = outputs[:, :6]
-        outputs -= part @ (gain @ wrong_terms).T
-        part[:, :6] = outputs[:, :6]
-        misfit[rows, 0] = _square(outputs[:, 6:])
-        misfit[rows, 1] = len(subsystem.residual_gain)
-        for column, form in enumerate(forms[subsystem]):
-            mean_squares[rows, column] = np.einsum("nt,nt->n", part @ form, part).clip(min=0)
-        mean_squares[rows] += _from_omega(subsystem, omega_rad_s[rows], omega_error[rows])
-        mean_squares[rows] += _from_offsets(found, gains, first, end)
-        unseen = np.eye(3) - subsystem.gain[:3] @ model.terms[:, :3]
-        mean_squares[rows, 0] += np.sum(unseen**2) * UNSEEN_ALPHA_RAD_S2**2
+        errors = errors_of[subsystem]
+        omega_error[first:end] += errors.omega_walk * wander[first:end]
+        for start in range(first, end, _CHUNK_SAMPLES):
+            rows = slice(start, min(start + _CHUNK_SAMPLES, end))
+            outputs, mean_squares[:, rows] = _solve(found, errors, readings_m_s2, omega_error[rows], rows)
+            solved[:, rows], misfit[rows] = outputs[:6], _square(outputs[6:])
         if reason == wire.REASON_CLIPPED:
-            beyond = (CLIPPED_SHARE * readings_m_s2[rows, list(lost)]) ** 2
-            mean_squares[rows] += beyond @ _shares(subsystem)[list(lost)]
-    _add_noise(found, pieces, terms[:, 3:6], misfit[:, 0], misfit[:, 1], mean_squares)
-    mean_squares[:, 2] = mean_squares[:, 1]
-    mean_squares[:, 1] = omega_error
-    return Solution(terms[:, :6], omega_rad_s, mean_squares)
+            beyond = (CLIPPED_SHARE * readings_m_s2[first:end, list(lost)].T) ** 2
+            mean_squares[:, first:end] += errors.shares[:, list(lost)] @ beyond
 
-
-def _add_noise(
-    found: Estimate,
-    pieces: list[Piece],
-    accel_m_s2: Floats,
-    misfit: Floats,
-    freedom: Floats,
-    mean_squares: Floats,
-) -> None:
-    """And whatever else the residuals show. `misfit` is their square length, and `freedom` their number."""
-    errors, step_s = found.model.errors, found.model.step_s
+    step_s = found.model.step_s
     misfit = uniform_filter1d(misfit, max(round(_MISFIT_S / step_s), _MISFIT_SAMPLES)).clip(min=0)
-    noise = errors.noise_m_s2**2
-    # A filter or the firmware's alignment leaves single samples quieter than their means suggest.
-    some = slice(None, None, 1 + len(misfit) // 4000)
-    if freedom[some].any():
-        usual = np.median((misfit[some] / freedom[some].clip(min=1))[freedom[some] > 0])
-        noise = noise * np.clip(usual / noise.mean(), 0.25, 1)
-    jerk = _square(np.gradient(accel_m_s2, step_s, axis=0)) / 3
+    noise, timing = _sample_variance(found, pieces, misfit), found.model.errors.timing_s**2
+    jerk = _square(np.diff(solved[3:], prepend=solved[3:, :1])) / (3 * step_s**2)
     for first, end, _, subsystem, _ in pieces:
-        part, shares = mean_squares[first:end], _shares(subsystem)
-        part += noise @ shares + np.outer(jerk[first:end], errors.timing_s**2 @ shares)
-        part[:, :2] += unexplained_mean_squares(subsystem, np.sqrt(misfit[first:end]), part[:, 2])
-
-
-def _error_forms(found: Estimate, subsystem: Subsystem) -> list[Floats]:
-    """For α, q and the residuals: the mean square error, as a quadratic form of the motion's terms."""
-    model = found.model
-    directions = slice(3 + len(model.geometry), None)
-    by_state = model.direction_terms.reshape(-1, 12)
-    forms = []
-    for gain in _gains(subsystem):
-        overlap = gain.T @ gain
-        form = (
-            by_state.T @ (found.last.covariance[directions, directions] * np.tile(overlap, (3, 3))) @ by_state
+        errors, part = errors_of[subsystem], mean_squares[:, first:end]
+        part += (errors.shares @ noise + errors.unseen)[:, None] + np.outer(
+            errors.shares @ timing, jerk[first:end]
         )
-        moved = model.position_terms
-        forms.append(form + np.einsum("c,pcs,pct->st", np.diag(overlap), moved, moved))
-    return forms
+        part[:2] += unexplained_mean_squares(subsystem, np.sqrt(misfit[first:end]), part[2]).T
+    mean_squares[2], mean_squares[1] = mean_squares[1], omega_error
+    return Solution(solved.T, found.omega_rad_s, mean_squares)
 
 
-def _from_offsets(found: Estimate, gains: tuple[Floats, ...], first: int, end: int) -> Floats:
-    knots = slice(np.searchsorted(found.edges, first), np.searchsorted(found.edges, end) + 1)
-    covariances, samples = found.knots.covariances[knots, 3:, 3:], np.arange(first, end)
-    at_knots = (np.einsum("kab,ab->k", covariances, gain.T @ gain).clip(min=0) for gain in gains)
-    return np.array([np.interp(samples, found.edges[knots], each) for each in at_knots]).T
+def _solve(
+    found: Estimate, errors: _Errors, readings_m_s2: Floats, omega_error: Floats, rows: slice
+) -> tuple[Floats, Floats]:
+    """α, q and the residuals; and the mean squares of their errors, but for noise."""
+    means, covariances = (each[found.around(rows)] for each in found.knots)
+    of_offsets = np.hstack(
+        [means[:, 3:] @ errors.gain.T, np.einsum("kab,gab->kg", covariances[:, 3:, 3:], errors.overlaps)]
+    )
+    of_offsets = found.spread(of_offsets, rows).T
+    squares = products(found.omega_rad_s[rows]).T
+    outputs = errors.gain @ readings_m_s2[rows].T + errors.coupling @ squares
+    outputs -= of_offsets[:-3]
+    terms = np.vstack([outputs[:6], squares])
+    outputs -= errors.wrong_terms @ terms
+    mean_squares = np.einsum("gtn,tn->gn", (errors.forms @ terms).reshape(3, 12, -1), terms)
+    mean_squares += of_offsets[-3:]
+    mean_squares += (errors.by_products @ squares + errors.by_omega * omega_error) * omega_error
+    return outputs, mean_squares.clip(min=0)
 
 
-def _from_omega(subsystem: Subsystem, omega_rad_s: Floats, omega_error: Floats) -> Floats:
-    found = np.zeros((3, len(omega_error)))
-    for column, rows in enumerate((*np.vsplit(subsystem.coupling, 2), subsystem.residual_coupling)):
-        if np.abs(rows).max(initial=0) > 1e-9:
-            forms = quadratic_forms(rows)
-            squared = np.einsum("iab,ibc->ac", forms, forms)
-            # A product's error is 2·ω·δ + δ², with δ alike on each axis.
-            slope = 4 / 3 * np.einsum("na,na->n", omega_rad_s @ squared, omega_rad_s)
-            found[column] = (slope + np.trace(squared) / 3 * omega_error) * omega_error
-    return found.T
-
-
-def _gains(subsystem: Subsystem) -> tuple[Floats, ...]:
-    return subsystem.gain[:3], subsystem.gain[3:], subsystem.residual_gain
-
-
-def _shares(subsystem: Subsystem) -> Floats:
-    """What a unit of variance on each channel adds to α's, q's and the residuals' mean square."""
-    return np.column_stack([(gain**2).sum(axis=0) for gain in _gains(subsystem)])
+def _sample_variance(found: Estimate, pieces: list[Piece], misfit: Floats) -> Floats:
+    """A filter or the firmware's alignment leaves single samples quieter than their means suggest."""
+    first, end, _, subsystem, _ = max(pieces, key=lambda piece: piece.end - piece.first)
+    variance = found.model.errors.noise_m_s2**2
+    if not len(subsystem.residual_gain):
+        return variance
+    usual = np.median(misfit[first : end : 1 + (end - first) // _NOISE_SAMPLES]) / len(
+        subsystem.residual_gain
+    )
+    return np.asarray(variance * np.clip(usual / variance.mean(), 0.25, 1))
 
 
 def _square(vectors: Floats) -> Floats:
-    return np.asarray(np.einsum("na,na->n", vectors, vectors))
+    return np.asarray(np.einsum("an,an->n", vectors, vectors))

@@ -16,7 +16,7 @@ from gyroless.solver.piecewise import Piece, apply_pieces
 
 # Where α depends on ω, a plain integral serves as the reference while it is this near the truth, and as a
 # first guess until it has run away.
-_NEAR_RAD_S = 10.0
+_NEAR_RAD_S = 20.0
 _RUN_AWAY_RAD_S = 200.0
 
 
@@ -46,10 +46,22 @@ class Estimate:
         """Of the length of its error."""
         return self.spread(np.einsum("kaa->k", knots.covariances[:, :3, :3]).clip(min=0)[:, None])[:, 0]
 
-    def spread(self, values: Floats) -> Floats:
-        """From a row an edge to a row a sample."""
-        samples = np.arange(self.edges[-1] + 1.0)
-        return np.array([np.interp(samples, self.edges, column) for column in values.T]).T
+    def spread(self, values: Floats, rows: slice = slice(None)) -> Floats:
+        """From a row for each of the edges `around` some samples, to a row for each of those."""
+        first, end, _ = rows.indices(self.edges[-1] + 1)
+        edges = self.edges[self.around(rows)]
+        ends = np.append(edges[1:], edges[-1] + 1)
+        counts = (ends.clip(max=end) - edges.clip(min=first)).clip(min=0)
+        spread = (np.diff(values, axis=0, append=values[-1:]).T / (ends - edges)).repeat(counts, axis=1)
+        spread *= np.arange(first, end, dtype=np.float64) - edges.repeat(counts)
+        spread += values.T.repeat(counts, axis=1)
+        return np.asarray(spread.T)
+
+    def around(self, rows: slice) -> slice:
+        first, end, _ = rows.indices(self.edges[-1] + 1)
+        return slice(
+            np.searchsorted(self.edges, first, side="right") - 1, np.searchsorted(self.edges, end) + 1
+        )
 
 
 def estimate(

@@ -10,12 +10,14 @@ from gyroless.uncertainty.habits import Habit
 
 # A steady body may still turn this fast unseen: at any time, and on average over a second.
 _REST_RAD_S = 0.05
-_LASTING_REST_RAD_S = 0.1
+_LASTING_REST_RAD_S = 0.03
 # Chi-squares of three freedoms. Beyond the first the habit loses weight, and beyond the second it is no rest.
 _USUAL = 5.0
 _MOST_AT_REST = 16.0
 # How far the rate of an even turn wanders in a second.
-_EVEN_TURN_RAD_S = 0.3
+_EVEN_TURN_RAD_S = 0.1
+# How long a blow's turn lasts.
+_UNUSUAL_S = 0.15
 _EYE = np.eye(3)
 _NO_WEIGHT = 1e12 * _EYE
 
@@ -41,7 +43,14 @@ class HabitEvidence:
         if not self._has_habit:
             return Evidence(_NO_WEIGHT)
         doubt = max(_surprise(omega_rad_s, covariance + self._usual) / _USUAL, 1)
-        return Evidence(self._lasting * (doubt**3 / span_s))
+        # Where ω is unknown it may well be a blow's, which only time rules out.
+        unknown = max(1 - self._usual.trace() / max(covariance.trace(), 1e-12), 0)
+        return Evidence((self._lasting * doubt**3 + covariance * (unknown * _UNUSUAL_S)) / span_s)
+
+
+def may_be_even(alpha_rad_s2: Floats, covariance: Floats) -> bool:
+    """Steady readings may also be a constant α, about an axis whose centripetal terms no channel reads."""
+    return _surprise(alpha_rad_s2, covariance + _EVEN_TURN_RAD_S**2 * _EYE) < _MOST_AT_REST
 
 
 def _surprise(omega_rad_s: Floats, covariance: Floats) -> float:

@@ -21,16 +21,20 @@ from gyroless.solver.stability import NEGLIGIBLE, truncated_inverse
 from gyroless_fw.link import wire
 
 FINE_STEP_S = 0.01
+TREND_S = 0.2
 # A coarse step ends after this long, this change in ω, or this turn where α depends on ω.
-_COARSE_STEP_S = 0.15
-_COARSE_CHANGE_RAD_S = 15.0
+_COARSE_STEP_S = 0.2
+_COARSE_CHANGE_RAD_S = 20.0
 _COARSE_TURN_RAD = 1.5
-_FEWEST_STEPS = 40
-# How long an error that follows the motion stays much the same.
-_LASTING_S = 0.05
+_FEWEST_STEPS = 32
+# How long an error that the state does not hold stays much the same. Shorter steps share it.
+LASTING_S = 0.1
 # A change in the terms within this many deviations of their noise tells nothing of the gains.
 _CALM_DEVIATIONS = 2.0
 _CALM_STEPS = 41
+# With samples further apart, the integral errs by about this share of its third differences.
+_SPARSE_S = 0.002
+_ALIASED_SHARE = 0.25
 # What an axis that no channel sees may do.
 UNSEEN_ALPHA_RAD_S2 = 3000.0
 # Of its reading: how far beyond it a clipped channel may be.
@@ -55,12 +59,16 @@ class Steps:
     # The reference's mean less its start, and its mean slope.
     lead_rad_s: Floats
     slope_rad_s2: Floats
+    # Its mean slope over the TREND_S around the step.
+    trend_rad_s2: Floats
     # What its wiggles about that slope add to the mean of s(ω), and the mean of s(guess).
     wiggle: Floats
     guessed: Floats
     # (α, q) by least squares, less what s(ω) adds to them. Their noise is not the residuals'.
     linear: Floats
     is_steady: Flags
+    # The variance that ω gains on each axis from what happens between the samples.
+    aliased: Floats
 
 
 def choose_edges(
@@ -111,7 +119,7 @@ def sum_up(
         linear[rows] = means_m_s2[rows] @ least_squares_gain(model, each.subsystem.lost).T
         if each.reason == wire.REASON_CLIPPED:
             clipped = list(each.lost)
-            lasting = (_LASTING_S / (counts[rows] * step_s)).clip(min=1)
+            lasting = (LASTING_S / (counts[rows] * step_s)).clip(min=1)
             variance[rows, clipped] += (CLIPPED_SHARE * means_m_s2[rows][:, clipped]) ** 2 * lasting
     if len(counts) > 1:
         jerk = np.gradient(linear[:, 3:], (edges[:-1] + edges[1:]) * step_s / 2, axis=0)
@@ -121,10 +129,28 @@ def sum_up(
     if model.habit:
         steady = find_steady(readings_m_s2, pieces, errors.noise_m_s2, step_s)
         is_steady = np.logical_and.reduceat(steady[:-1], edges[:-1])
+    aliased = np.zeros(len(counts))
+    if step_s > _SPARSE_S and len(omega_rad_s) > 3:
+        jolts = (_ALIASED_SHARE * np.diff(omega_rad_s, 3, axis=0)) ** 2
+        aliased = np.add.reduceat(np.pad(jolts.max(axis=1), 1, mode="edge"), edges[:-1])
+    reach = max(round(TREND_S / 2 / step_s), 1)
+    before, after = (edges[:-1] - reach).clip(min=0), (edges[1:] + reach).clip(max=edges[-1])
+    trend_rad_s2 = (omega_rad_s[after] - omega_rad_s[before]) / ((after - before) * step_s)[:, None]
     lead_rad_s = mean_rad_s - omega_rad_s[edges[:-1]]
     calmed = _calm(model, linear, counts)
     return Steps(
-        edges, piece, means_m_s2, variance, lead_rad_s, slope_rad_s2, wiggle, squares, calmed, is_steady
+        edges,
+        piece,
+        means_m_s2,
+        variance,
+        lead_rad_s,
+        slope_rad_s2,
+        trend_rad_s2,
+        wiggle,
+        squares,
+        calmed,
+        is_steady,
+        aliased,
     )
 
 

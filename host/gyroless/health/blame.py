@@ -18,6 +18,10 @@ def try_block(block: int, findings: Findings, rigidity: Rigidity, limits: Limits
     # An older fault has had time to spoil ω, and the residuals may point at anyone.
     if block - onset > LOOK_BEHIND_BLOCKS:
         return False
+    # A swap looks like a fault of some third sensor, and doing without that one would hide it.
+    findings.swapped = findings.swapped or rigidity.find_swap(block)
+    if findings.swapped:
+        return False
     sensor = _single_out(block, map(board.channels_of, range(len(board.file.sensor))), rigidity)
     guilty = _single_out(block, ([channel] for channel in sensor), rigidity) or sensor
     count = limits.block_samples

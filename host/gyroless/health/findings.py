@@ -45,6 +45,8 @@ class Findings:
     # Not faults by themselves. They make their channel a suspect while they last.
     jumps: list[Spell] = field(default_factory=list)
     runs: list[Spell] = field(default_factory=list)
+    # Two channels that fit a rigid body only in each other's place.
+    swapped: tuple[int, int] | None = None
 
     def condemn(self, channel: int, first: int, found: int, cause: int) -> None:
         if channel not in self.failures or first < self.failures[channel].first:

@@ -6,6 +6,7 @@ A recording may not say what its sensors' range was, so a flat top cut from a cu
 import numpy as np
 from numpy.typing import NDArray
 
+from gyroless.analysis.clipping import find_noisy_rail
 from gyroless.health.findings import Findings, Flags, Spell, stretches
 from gyroless.health.limits import Limits
 from gyroless.signals import Floats
@@ -21,6 +22,8 @@ _CURVED = 1e-3
 _STOPPING_SAMPLES = 3
 # Of the range: how near it a flat top is taken to be that range.
 _NEAR_RANGE = 0.002
+# Lower than this many kink floors, noise alone makes flat tops.
+_LEAST_NOISY_RAIL_FLOORS = 8
 # A steep signal hides the jitter for a while, so it is looked for in this many blocks before a run.
 _JITTER_BLOCKS = 4
 
@@ -86,6 +89,9 @@ def _find_flats(
 ) -> tuple[_Stretches, _Stretches]:
     """One channel's clips, and the other runs of equal readings that make it a suspect."""
     clipped = (values >= rail_m_s2) | (values <= -rail_m_s2)
+    for sign, extreme_m_s2 in zip((-1, 1), extremes_m_s2, strict=True):
+        if sign * extreme_m_s2 > _LEAST_NOISY_RAIL_FLOORS * limits.kink_floor_m_s2:
+            clipped |= find_noisy_rail(sign * values)
     repeats = values[1:] == values[:-1]
     # Pairs are common in noise, and too short to matter.
     runs = stretches(repeats[1:] & repeats[:-1]) + np.array([0, 2])

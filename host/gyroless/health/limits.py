@@ -31,6 +31,9 @@ _JITTER_TURNS = 3
 _SPIKE_S = 0.002
 _SPIKE_SAMPLES = 4
 
+# A range beyond this is headroom, and hides no fault, unless it takes the converter fewer steps than these.
+_MOST_WORKING_RANGE_G = 200.0
+_LEAST_WORKING_STEPS = 2048
 # Shares of the range. No mount is quite rigid, and no sensor is quite linear.
 _RESIDUAL_FLOOR = 0.0015
 _KINK_FLOOR = 0.0075
@@ -124,11 +127,11 @@ class Limits:
 
     @property
     def kink_floor_m_s2(self) -> float:
-        return _KINK_FLOOR * self.range_m_s2
+        return _KINK_FLOOR * self._working_range_m_s2
 
     @property
     def residual_floor_m_s2(self) -> float:
-        return _RESIDUAL_FLOOR * self.range_m_s2
+        return _RESIDUAL_FLOOR * self._working_range_m_s2
 
     @property
     def jitter_share(self) -> float:
@@ -149,7 +152,7 @@ class Limits:
     @property
     def blow_m_s2(self) -> float:
         """A level this far above its recent mean is a blow."""
-        return _BLOW * self.range_m_s2
+        return _BLOW * self._working_range_m_s2
 
     @property
     def block_noise_m_s2(self) -> float:
@@ -209,6 +212,12 @@ class Limits:
     @property
     def count_m_s2(self) -> float:
         return self.range_m_s2 / FULL_SCALE_COUNTS
+
+    @cached_property
+    def _working_range_m_s2(self) -> float:
+        step_m_s2 = max(channel.chip.step_counts * channel.chip.count_m_s2 for channel in self.board.channels)
+        most_m_s2 = max(_MOST_WORKING_RANGE_G * STANDARD_GRAVITY_M_S2, _LEAST_WORKING_STEPS * step_m_s2)
+        return min(self.range_m_s2, most_m_s2)
 
     @property
     def _noise_m_s2(self) -> float:

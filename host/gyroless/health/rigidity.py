@@ -1,12 +1,13 @@
 """How far each block of a solved recording is from a rigid body, and how far it may be."""
 
+import itertools
 from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import lfilter
 
-from gyroless.health.findings import Findings, Flags
+from gyroless.health.findings import LOOK_BEHIND_BLOCKS, Findings, Flags
 from gyroless.health.limits import Limits
 from gyroless.signals import Floats
 from gyroless.solver.fallback import Fallbacks
@@ -19,6 +20,9 @@ from gyroless_fw.health.suspects import ROUNDING_STEPS
 _FADING_BLOCKS = 8
 # A plain integral is allowed the error that unequal gains leave in it over so many blocks.
 _SWING_BLOCKS = 64
+# A swap must fit so many earlier blocks, and leave a misfit this many times smaller.
+_SWAP_BLOCKS = 400
+_SWAP_CURE = 3.0
 
 
 class Course(NamedTuple):
@@ -51,6 +55,7 @@ class Rigidity:
         if offsets_m_s2 is not None:
             self._means_m_s2 -= offsets_m_s2[starts]
         self._products = np.add.reduceat(products(omega_rad_s), starts) / counts[:, None]
+        self._omega_rad_s = omega_rad_s[starts + counts // 2]
         self.lacking: Flags = findings.lost_in(starts)
         self.misfit_m_s2 = self._misfits(self._means_m_s2, self._products, self.lacking).clip(min=0)
 
@@ -86,6 +91,27 @@ class Rigidity:
             means_m_s2, squares = means_m_s2 - self._means_m_s2[base], squares - self._products[base]
             lacking |= self.lacking_in(base)
         return float(self._misfit(means_m_s2[None], squares[None], lacking.union(channels))[0])
+
+    def find_swap(self, block: int) -> tuple[int, int] | None:
+        """Two channels whose exchange cures this block's misfit, and makes none in the blocks before."""
+        lacking = self.lacking_in(block)
+        subsystem = self._fallbacks.choose(lacking)
+        rows = np.arange(max(block - _SWAP_BLOCKS, 0), block + 1)
+        rows = rows[(self.lacking[rows] == self.lacking[block]).all(axis=1)]
+        means_m_s2, trials = self._means_m_s2[rows], []
+        for first, second in itertools.combinations(sorted(set(range(means_m_s2.shape[1])) - lacking), 2):
+            exchanged = means_m_s2.copy()
+            exchanged[:, [first, second]] = means_m_s2[:, [second, first]]
+            # The swap has been in ω too, since the motion began.
+            changes = (exchanged - means_m_s2) @ subsystem.gain[:3].T * self._limits.block_s
+            changes[:-LOOK_BEHIND_BLOCKS] = 0
+            omega_rad_s = self._omega_rad_s[rows]
+            moved = products(omega_rad_s + changes.cumsum(axis=0) - changes / 2) - products(omega_rad_s)
+            misfits_m_s2 = self._misfit(exchanged, self._products[rows] + moved, lacking)
+            if (misfits_m_s2 < self.limit_m_s2[rows]).all():
+                trials.append((misfits_m_s2[-1], (first, second)))
+        least_m_s2, pair = min(trials, default=(-1.0, None))
+        return pair if 0 <= least_m_s2 <= self.misfit_m_s2[block] / _SWAP_CURE else None
 
     def moved_m_s2(self, block: int, base: int) -> Floats:
         return np.asarray(np.abs(self._means_m_s2[block] - self._means_m_s2[base]))

@@ -1,7 +1,7 @@
 """Solves a recording and checks it, again and again, until no more channels are found at fault."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from gyroless.health.conviction import convict_first
 from gyroless.health.erratic import find_erratic
@@ -16,23 +16,29 @@ from gyroless.solver.fallback import Fallbacks
 from gyroless.solver.piecewise import Piece
 
 
-@dataclass(frozen=True)
-class Screened:
+class Screened(NamedTuple):
     pieces: list[Piece]
-    kinks_m_s2: Floats
     rigidity: Rigidity
 
 
-def screen(
-    findings: Findings, follow: Callable[[list[Piece]], Course], fallbacks: Fallbacks, limits: Limits
-) -> Screened:
-    """Add to the findings. `follow` finds ω from their readings, and is last called with the final pieces."""
+def examine(findings: Findings, limits: Limits) -> Floats:
+    """Add what each channel shows by itself to the findings, and return the kinks that remain."""
     find_frozen(findings, limits)
-    kinks_m_s2 = find_erratic(findings, limits)
+    return find_erratic(findings, limits)
+
+
+def screen(
+    findings: Findings,
+    kinks_m_s2: Floats,
+    follow: Callable[[list[Piece]], Course],
+    fallbacks: Fallbacks,
+    limits: Limits,
+) -> Screened:
+    """Add what the residuals show. `follow` finds ω, and is last called with the final pieces."""
     while True:
         widen_exclusions(findings, fallbacks, limits)
         pieces = choose_pieces(findings, fallbacks, with_detours=True)
         rigidity = Rigidity(findings, follow(pieces), kinks_m_s2, fallbacks, limits)
         trusted_samples = next((piece.first for piece in pieces if piece.reason), pieces[-1].end)
         if not convict_first(Suspects(findings, rigidity, fallbacks, limits), trusted_samples):
-            return Screened(pieces, kinks_m_s2, rigidity)
+            return Screened(pieces, rigidity)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gyroless.solver.calibrated_subsystem import keep_stable
 from gyroless.solver.geometry import Geometry
-from gyroless.solver.stability import Verdict
+from gyroless.solver.stability import Verdict, stray_coupling
 from gyroless.solver.subsystem import Subsystem, design_subsystem
 
 # A subsystem whose α is this much noisier than the full array's magnifies gain errors as well.
@@ -22,7 +22,11 @@ class Fallbacks:
     def __init__(self, geometry: Geometry, point_m: Sequence[float] = (0, 0, 0)) -> None:
         self._geometry = geometry
         self._point_m = point_m
-        self._designs = {frozenset[int](): design_subsystem(geometry, (), point_m)}
+        whole = design_subsystem(geometry, (), point_m)
+        self._stray = stray_coupling(whole.coupling[:3])
+        if whole.verdict is Verdict.UNSTABLE:
+            whole = design_subsystem(geometry, (), point_m, self._stray)
+        self._designs = {frozenset[int](): whole}
         self._choices: dict[frozenset[int], Subsystem] = {}
 
     def choose(self, lost: Collection[int]) -> Subsystem:
@@ -41,7 +45,7 @@ class Fallbacks:
 
     def _design(self, lost: frozenset[int]) -> Subsystem:
         if lost not in self._designs:
-            design = design_subsystem(self._geometry, lost, self._point_m)
+            design = design_subsystem(self._geometry, lost, self._point_m, self._stray)
             too_noisy = _noise(design) > _MAX_NOISE_RATIO * _noise(self._designs[frozenset()])
             if design.verdict is Verdict.STABLE and too_noisy:
                 design = replace(design, verdict=Verdict.UNOBSERVABLE)

@@ -77,7 +77,7 @@ def solve_recording(
     solver = UnbrokenSolver(model, fallbacks, limits, Method.SMOOTHED if smooth else Method.PLAIN)
     solved = solver.solve(findings, start)
 
-    _warn_of_distrust(solved, time_s, board)
+    _warn_of_distrust(solved, findings, time_s, board)
     subsystem = np.empty(len(time_s), dtype=object)
     for piece in solved.pieces:
         subsystem[piece.first : piece.end] = subsystem_label(board.channel_names[each] for each in piece.lost)
@@ -99,7 +99,7 @@ def solve_recording(
     return with_orientation(result, solved.integrand_rad_s2, step_s)
 
 
-def _warn_of_distrust(solved: Solved, time_s: Floats, board: Board) -> None:
+def _warn_of_distrust(solved: Solved, findings: Findings, time_s: Floats, board: Board) -> None:
     lasting = np.flatnonzero(solved.reasons & ~np.uint8(wire.REASON_SPIKE))
     if not len(lasting):
         return
@@ -108,7 +108,13 @@ def _warn_of_distrust(solved: Solved, time_s: Floats, board: Board) -> None:
     telling = graver[0] if len(graver) else lasting[0]
     piece = next(each for each in solved.pieces if telling < each.end)
     names = ", ".join(sorted(board.channel_names[channel] for channel in piece.lost))
-    if piece.reason == wire.REASON_CLIPPED:
+    if findings.swapped:
+        pair = " and ".join(board.channel_names[channel] for channel in findings.swapped)
+        cause = (
+            f"The readings do not fit a rigid body, but would with {pair} in each other's place. "
+            "Check their wires and names, or take offsets out with --rest"
+        )
+    elif piece.reason == wire.REASON_CLIPPED:
         cause = f"With {names} out of range or out of use, too few channels remain"
     elif piece.subsystem.verdict in _WARNINGS:
         cause = (

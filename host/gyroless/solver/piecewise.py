@@ -34,11 +34,11 @@ def solve_pieces(
     readings_m_s2: Floats, pieces: list[Piece], omega0_rad_s: Floats, step_s: float
 ) -> tuple[Floats, Floats]:
     """Return (α, q) and ω, a row a sample."""
-    solved = np.empty((len(readings_m_s2), 6))
-    omega = np.empty((len(readings_m_s2), 3))
+    solved = np.empty((len(readings_m_s2), 6), order="F")
+    omega = np.empty((len(readings_m_s2), 3), order="F")
     for first, end, _, subsystem, _ in pieces:
         part = solved[first:end]
-        np.matmul(readings_m_s2[first:end], subsystem.gain.T, out=part)
+        np.matmul(subsystem.gain, readings_m_s2[first:end].T, out=part.T)
         start = omega0_rad_s
         if first:
             # One step of Heun's method carries ω over the switch.
@@ -53,16 +53,14 @@ def solve_pieces(
             omega[first:end] = start + integrate(part[:, :3], step_s)
         else:
             omega[first:end] = integrate_coupled(part[:, :3], subsystem.coupling[:3], start, step_s)
-        part += products(omega[first:end]) @ subsystem.coupling.T
+        part += (subsystem.coupling @ products(omega[first:end]).T).T
     return solved, omega
 
 
 def apply_pieces(readings_m_s2: Floats, pieces: list[Piece], omega_rad_s: Floats) -> Floats:
     """(α, q) where ω is known."""
-    return np.vstack(
-        [
-            readings_m_s2[first:end] @ subsystem.gain.T
-            + products(omega_rad_s[first:end]) @ subsystem.coupling.T
-            for first, end, _, subsystem, _ in pieces
-        ]
-    )
+    solved = np.empty((6, len(readings_m_s2)))
+    for first, end, _, subsystem, _ in pieces:
+        solved[:, first:end] = subsystem.gain @ readings_m_s2[first:end].T
+        solved[:, first:end] += subsystem.coupling @ products(omega_rad_s[first:end]).T
+    return solved.T

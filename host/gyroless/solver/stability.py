@@ -20,6 +20,10 @@ from gyroless.solver.geometry import PRODUCT_AXES
 NEGLIGIBLE = 0.05
 # Coupling, and growth per radian, below this are rounding.
 ROUNDING = 1e-6
+# An array whose sensors are off their axes has stray coupling as a whole, and about so many times more in
+# its subsystems. Up to this much is tolerated: an unstable subsystem's is 1 or more.
+_STRAY_IN_SUBSYSTEMS = 5.0
+_MOST_STRAY = 0.4
 _SPIN_AXES = 200
 
 
@@ -38,6 +42,14 @@ def is_stable(coupling: Floats, tolerance: float = NEGLIGIBLE) -> bool:
     if np.linalg.norm(_growth_terms(forms, fed, exact)) > tolerance:
         return False
     return len(fed) == 1 or bool(np.linalg.eigvals(_turning(forms, fed, exact)).real.max() < tolerance)
+
+
+def stray_coupling(whole: Floats) -> float:
+    """What to tolerate in any subsystem of an array, given the α rows of the whole array's C."""
+    strength = float(np.linalg.norm(2 * quadratic_forms(whole).reshape(3, 9), 2))
+    if strength > _MOST_STRAY:
+        return NEGLIGIBLE
+    return min(max(_STRAY_IN_SUBSYSTEMS * strength, NEGLIGIBLE), _MOST_STRAY)
 
 
 def growth_per_rad(coupling: Floats) -> float:

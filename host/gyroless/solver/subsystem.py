@@ -46,12 +46,15 @@ class Subsystem:
 
 
 def design_subsystem(
-    geometry: Geometry, lost: Collection[int] = (), point_m: Sequence[float] = (0, 0, 0)
+    geometry: Geometry,
+    lost: Collection[int] = (),
+    point_m: Sequence[float] = (0, 0, 0),
+    stray: float = NEGLIGIBLE,
 ) -> Subsystem:
     """Choose G to depend on ω as little as the channels and stability allow, then to be least noisy.
 
     q is the acceleration at `point_m`. It is designed for that point, not moved there afterwards,
-    so it needs no ω wherever the channels determine it without.
+    so it needs no ω wherever the channels determine it without. Coupling up to `stray` is tolerated.
     """
     # Centred and of unit size, so that the limits mean the same for any array and any origin.
     centre_m = geometry.positions_m.mean(axis=0)
@@ -76,7 +79,9 @@ def design_subsystem(
     gain += ((wanted - gain @ product_terms) * _FORM_WEIGHTS**2) @ measured.T @ meters
 
     alpha_coupling = -gain[:3] @ product_terms
-    changes = (stabilising_change(alpha_coupling, measured, limit) for limit in (ROUNDING, NEGLIGIBLE))
+    changes = (
+        stabilising_change(alpha_coupling, measured, limit) for limit in sorted({ROUNDING, NEGLIGIBLE, stray})
+    )
     if len(working) - len(residuals) < 6:
         verdict = Verdict.UNOBSERVABLE
     elif (change := next((each for each in changes if each is not None), None)) is not None:

@@ -11,16 +11,19 @@ from gyroless.filtering.error_model import Belief, ErrorModel
 from gyroless.filtering.estimate import Estimate, estimate
 from gyroless.filtering.start import Start, begin
 from gyroless.health.exclusions import choose_pieces
-from gyroless.health.findings import Findings
+from gyroless.health.findings import Findings, Flags
 from gyroless.health.limits import Limits
 from gyroless.health.rigidity import Course, Rigidity
-from gyroless.health.screening import screen
+from gyroless.health.screening import examine, screen
 from gyroless.signals import Floats
 from gyroless.solver.fallback import Fallbacks
 from gyroless.solver.piecewise import Piece, apply_pieces, solve_pieces
 from gyroless.solver.trust import find_reasons
 from gyroless.uncertainty.radius import radius
 from gyroless_fw.link import wire
+
+# A verdict that was reached with ω further off than this is tried again.
+_FAIR_RAD_S = 0.5
 
 
 class Method(Enum):
@@ -56,57 +59,81 @@ class UnbrokenSolver:
     def solve(self, findings: Findings, start: Start, keep_at: int = 0) -> Solved:
         """Solve the findings' readings, and add to them. `kept` is the belief at sample `keep_at`."""
         as_recorded_m_s2, step_s = findings.readings_m_s2, self.model.step_s
-        plain: list[Floats] = []
-        found: list[Estimate] = []
-
-        def integrate(pieces: list[Piece]) -> Course:
-            plain[:] = solve_pieces(findings.readings_m_s2, pieces, start.omega_rad_s, step_s)
-            return Course(plain[1])
-
-        def smooth(pieces: list[Piece]) -> Course:
-            model, belief, may_be_spin = begin(self.model, findings.readings_m_s2, pieces, start)
-            plain_rad_s, is_fine = plain[1] if plain else None, self.method is Method.SMOOTHED
-            found[:] = [
-                estimate(
-                    model,
-                    findings.readings_m_s2,
-                    pieces,
-                    belief,
-                    plain_rad_s,
-                    is_fine=is_fine,
-                    keep_at=keep_at,
-                )
-            ]
-            return _course(found[0], takes_offsets=not (plain or may_be_spin))
-
-        is_plain = self.method is Method.PLAIN
-        screened = screen(findings, integrate if is_plain else smooth, self.fallbacks, self.limits)
-        pieces, alarms = screened.pieces, screened.rigidity.inconsistent
-        if is_plain:
-            course = smooth(pieces)
-            if alarms.any():
-                # A misfit that a better ω cures is the integral's drift, and leaves the channels sound.
-                better = Rigidity(findings, course, screened.kinks_m_s2, self.fallbacks, self.limits)
-                alarms = alarms & better.inconsistent
-
-        best = best_solution(found[0], findings.readings_m_s2, pieces)
+        run = _Run(self, findings, start, keep_at)
+        pieces, alarms = run.screen_plainly() if self.method is Method.PLAIN else run.screen_smoothly()
+        best = best_solution(run.found, findings.readings_m_s2, pieces)
         if self.method is Method.FILTERED:
-            forward = replace(found[0], knots=found[0].filtered)
+            forward = replace(run.found, knots=run.found.filtered)
             omega_rad_s = forward.omega_rad_s
             solved = apply_pieces(findings.readings_m_s2 - forward.offsets_m_s2, pieces, omega_rad_s)
         else:
-            solved, omega_rad_s = plain or (best.solved, best.omega_rad_s)
-        integrand_rad_s2 = solved[:, :3]
-        if is_plain and findings.spikes:
+            solved, omega_rad_s = run.plain or (best.solved, best.omega_rad_s)
+        integrand_rad_s2, shown = solved[:, :3], pieces
+        if run.plain and findings.spikes:
             # Only the integrals, which would keep a spike for ever, skip it.
-            pieces = choose_pieces(findings, self.fallbacks, with_detours=False)
-            solved = apply_pieces(as_recorded_m_s2, pieces, omega_rad_s)
+            shown = choose_pieces(findings, self.fallbacks, with_detours=False)
+            solved = apply_pieces(as_recorded_m_s2, shown, omega_rad_s)
 
         bounds = best.bounds(solved, omega_rad_s)
-        reasons = find_reasons(screened.pieces, alarms, bounds[:, 1], self.limits.block_samples, step_s)
+        # Wires are swapped from the start, and then the gentlest motion is wrong too.
+        alarms = alarms | bool(findings.swapped)
+        reasons = find_reasons(pieces, alarms, bounds[:, 1], self.limits.block_samples, step_s)
         for _, first, end in findings.in_use(findings.spikes) + findings.detours:
             reasons[first:end][reasons[first:end] == 0] = wire.REASON_SPIKE
-        return Solved(pieces, solved, integrand_rad_s2, omega_rad_s, bounds, reasons, found[0].kept)
+        return Solved(shown, solved, integrand_rad_s2, omega_rad_s, bounds, reasons, run.found.kept)
+
+
+class _Run:
+    """Screens the readings, and keeps the last pass's estimate and plain solution."""
+
+    found: Estimate
+
+    def __init__(self, solver: UnbrokenSolver, findings: Findings, start: Start, keep_at: int) -> None:
+        self._solver, self._findings, self._start, self._keep_at = solver, findings, start, keep_at
+        self._checks = solver.fallbacks, solver.limits
+        self._kinks_m_s2 = examine(findings, solver.limits)
+        self.plain: tuple[Floats, Floats] | None = None
+
+    def screen_smoothly(self) -> tuple[list[Piece], Flags]:
+        """The pieces, and the blocks that do not fit a rigid body."""
+        pieces, rigidity = screen(self._findings, self._kinks_m_s2, self._smooth, *self._checks)
+        return pieces, rigidity.inconsistent
+
+    def screen_plainly(self) -> tuple[list[Piece], Flags]:
+        """The same by the plain integral, which is quicker, as long as it has not drifted."""
+        findings = self._findings
+        failures, clips = dict(findings.failures), list(findings.clips)
+        pieces, rigidity = screen(findings, self._kinks_m_s2, self._integrate, *self._checks)
+        course, alarms = self._smooth(pieces), rigidity.inconsistent
+        assert self.plain
+        trials = [each.found for channel, each in findings.failures.items() if each != failures.get(channel)]
+        trials += [int(alarms.argmax()) * self._solver.limits.block_samples] * bool(findings.swapped)
+        if (np.linalg.norm(self.plain[1][trials] - course.omega_rad_s[trials], axis=1) > _FAIR_RAD_S).any():
+            findings.failures, findings.clips, findings.swapped = failures, clips, None
+            pieces, rigidity = screen(findings, self._kinks_m_s2, self._integrate_and_smooth, *self._checks)
+            return pieces, rigidity.inconsistent
+        if alarms.any():
+            # A misfit that a better ω cures is the integral's drift, and leaves the channels sound.
+            alarms = alarms & Rigidity(findings, course, self._kinks_m_s2, *self._checks).inconsistent
+        return pieces, alarms
+
+    def _integrate(self, pieces: list[Piece]) -> Course:
+        omega0_rad_s, step_s = self._start.omega_rad_s, self._solver.model.step_s
+        self.plain = solve_pieces(self._findings.readings_m_s2, pieces, omega0_rad_s, step_s)
+        return Course(self.plain[1])
+
+    def _integrate_and_smooth(self, pieces: list[Piece]) -> Course:
+        self._integrate(pieces)
+        return self._smooth(pieces)
+
+    def _smooth(self, pieces: list[Piece]) -> Course:
+        readings_m_s2, is_fine = self._findings.readings_m_s2, self._solver.method is Method.SMOOTHED
+        model, belief, may_be_spin = begin(self._solver.model, readings_m_s2, pieces, self._start)
+        plain_rad_s = self.plain[1] if self.plain else None
+        self.found = estimate(
+            model, readings_m_s2, pieces, belief, plain_rad_s, is_fine=is_fine, keep_at=self._keep_at
+        )
+        return _course(self.found, takes_offsets=not (self.plain or may_be_spin))
 
 
 def _course(found: Estimate, *, takes_offsets: bool) -> Course:
