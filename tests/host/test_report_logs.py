@@ -7,6 +7,7 @@ import pytest
 
 import gyroless
 from gyroless import GyrolessError, Log, load_board
+from gyroless.reporting import smoothing
 from gyroless.reporting.search import Search
 from gyroless.result import Result
 from gyroless.stream.description import Description
@@ -96,6 +97,22 @@ def test_a_replay_gives_its_impact_in_no_higher_class_than_its_board_can_claim(l
     found = gyroless.report(log.path)
     assert found.filters[0][1:] == (cfc, 1000, "the highest that the board can claim")
     assert found.events[0].figures["peak_accel_g"].window_s == pytest.approx((0.07, 0.07), abs=1e-3)
+
+
+def test_a_stream_that_triggers_by_its_own_error_is_searched_again_once_smoothed(log, tmp_path, monkeypatch):
+    for scripted, error in ((log, 2000), (truth := ScriptedLog(tmp_path / "true.glog"), 0)):
+        wrong = {"alpha_x": error, "reason": wire.REASON_OMEGA_LOST * bool(error)}
+        scripted.add(1).add(1, **wrong).add(0.04, accel_z=_BLOW, **wrong).add(1, **wrong).add(1)
+        scripted.add(0.5, **wrong).add(1)
+    monkeypatch.setattr(
+        smoothing, "solve", lambda *_, start_s, end_s, **__: Log(truth.path).read(start_s, end_s)
+    )
+    search = Search("head", RATE_HZ, None, None, None)
+    windows = search.in_parts([Log(log.path).read()])
+    ((found, is_split, _),) = smoothing.Smoother(Log(log.path), None, None).each(windows, RATE_HZ, search)
+    assert found.time_s[[0, -1]] == pytest.approx([2.006 - 0.05, 2.034 + 0.2])
+    assert not is_split
+    assert set(found.doubts["alpha_x"]) == {""}
 
 
 def test_a_log_without_samples_is_refused(log):

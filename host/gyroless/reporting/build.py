@@ -82,7 +82,7 @@ def report(
     board_cfc = CLASSES[-1] if opened.board_cfc is None else opened.board_cfc
     filters = Filters(body, opened.rate_hz, cfc, board_cfc, prefiltered)
     if opened.smoother:
-        windows = opened.smoother.each(windows, opened.rate_hz)
+        windows = opened.smoother.each(windows, opened.rate_hz, search)
     impacts = _keep_strongest_plots(map(Assessor(opened, filters, point / 1000).impact, windows))
     if not timeline.start_s < timeline.end_s:
         raise GyrolessError(f"{opened.title} has no samples to report on.")

@@ -1,5 +1,6 @@
 """Finds impacts by a trigger level, in a measurement or in a log's parts as they come."""
 
+import copy
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -77,6 +78,14 @@ class Search:
         self._take_whole(whole)
         for burst in self._bursts:
             yield Window(between(whole, *self._span_s(burst)), burst.is_split)
+
+    def narrowed(self, window: Window) -> Iterator[Window]:
+        """The impacts in a window whose samples have changed since it was found."""
+        again, whole = copy.copy(self), window.measurement
+        again._bursts = deque()
+        for each, is_split, _ in again.in_measurement(whole):
+            is_at_edge = each.time_s[0] == whole.time_s[0] or each.time_s[-1] == whole.time_s[-1]
+            yield Window(each, is_split or (window.is_split and is_at_edge))
 
     def count_in(self, whole: Measurement) -> int:
         """How many impacts `in_measurement` would give."""

@@ -12,7 +12,7 @@ from gyroless.calibration.file import CalibrationSource
 from gyroless.errors import GyrolessError, GyrolessWarning
 from gyroless.measurement import Measurement
 from gyroless.reporting.kinematics import OMEGA_LOST
-from gyroless.reporting.search import Window
+from gyroless.reporting.search import Search, Window
 from gyroless.reporting.windows import from_motion
 from gyroless.result import Result
 from gyroless.solver.desktop import solve
@@ -28,12 +28,19 @@ class Smoother:
     board: str | Path | Board | None
     calibration: CalibrationSource
 
-    def each(self, windows: Iterable[Window], rate_hz: float) -> Iterator[Window]:
+    def each(self, windows: Iterable[Window], rate_hz: float, search: Search | None) -> Iterator[Window]:
+        """`search` is the one that found them."""
         for window in windows:
             try:
-                yield window._replace(measurement=self._solve(window.measurement, 0.5 / rate_hz))
+                solved = window._replace(measurement=self._solve(window.measurement, 0.5 / rate_hz))
             except GyrolessError as error:
                 yield window._replace(notes=(f"These figures are without the smoother. {error}",))
+                continue
+            # A wrong ω or offset triggers by itself, and can join several blows or make one up.
+            if search and np.isin(window.measurement.doubts["accel_x"], _OUTDATED[1:]).any():
+                yield from search.narrowed(solved)
+            else:
+                yield solved
 
     def _solve(self, streamed: Measurement, half_step_s: float) -> Measurement:
         start_s, end_s = streamed.time_s[0] - half_step_s, streamed.time_s[-1] + half_step_s
