@@ -43,7 +43,12 @@ class App:
         # Where the sensors can wait, the write has its turn first, or the frames would overflow its queue.
         self._urgent_us = self._grid.block_us + max(0, self._sampler.slack_us - self._grid.block_us >> 1)
         self._has_fallen_behind = self._should_retry = False
-        self._stepping = self._pipeline, self._sampler.next_block, self._pipeline.take
+        self._stepping = (
+            self._pipeline,
+            self._pipeline.do_chores,
+            self._sampler.next_block,
+            self._pipeline.take,
+        )
         bind(self, "_step", "_catch_up")
 
     def run(self, feed_watchdog: "Callable[[], None]", watchdog_has_fired: bool) -> None:
@@ -75,9 +80,12 @@ class App:
             self._step()
 
     def _step(self) -> None:
-        pipeline, next_block, take = self._stepping
-        if pipeline.has_chores:
-            self._do_chores()
+        pipeline, do_chores, next_block, take = self._stepping
+        # Slow work that the last block left, put off until its frame had gone.
+        do_chores()
+        if self._should_retry:
+            self._should_retry = False
+            self._sampler.retry()
         block = None if self._has_fallen_behind else next_block()
         if block is None:
             self._bridge_gap()
@@ -87,16 +95,9 @@ class App:
         if not number % DESCRIPTION_EVERY_BLOCKS:
             self._writer.send_description_chunk()
         elif number % STATUS_EVERY_BLOCKS == 1:
-            self._writer.send_status(self._grid, self._ledger.causes, pipeline.offsets.rest_q8)
+            self._writer.send_status(self._grid, self._ledger.causes, pipeline.found_offsets_q8())
         elif number % STATUS_EVERY_BLOCKS == 3 and self._ledger.retry:
-            pipeline.has_chores = self._should_retry = True
-
-    def _do_chores(self) -> None:
-        """Slow work that the last block left, put off until its frame had gone."""
-        self._pipeline.do_chores()
-        if self._should_retry:
-            self._should_retry = False
-            self._sampler.retry()
+            self._should_retry = True
 
     def _bridge_gap(self) -> None:
         """Samples were lost. Send what came before, a block a step; the jump in numbers says how many."""

@@ -16,18 +16,24 @@ SPIKE = 1 << 24
 # Where health.statistics puts the channels' largest second differences.
 KINK = 36
 # After health.statistics' five words a channel come those of the whole block. In 1/16 counts:
-# the mean kink, the size of the residuals and their limit, the size of the signal and its leaky sum.
+# the mean kink, the size of the residuals and their limit, the size of the signal, and that of the swings.
 JITTER = 60
 MISFIT = 61
 LIMIT = 62
 LEVEL = 63
 SWING = 64
-# The size of ω, with 4096 at its limit.
-SPEED = 65
-_STATISTICS_WORDS = 66
+# The recent peak of ω's length, with 2^20 at its limit.
+TOP_SPEED = 65
+# The RMS errors of ω and of a channel's offset, in the wire's steps.
+OMEGA_ERROR = 66
+OFFSET_ERROR = 67
+# For each channel, the sum of its signal, plus MOTION_ZERO. It forgets over 64 blocks, by when the estimator
+# has taken it in.
+_SWINGS = 68
+_STATISTICS_WORDS = 80
 
 # What to measure a distance from, to get the length of ω or of the residuals.
-MOTION_ZEROS = filled("I", 6, MOTION_ZERO)
+MOTION_ZEROS = filled("I", MAX_CHANNELS, MOTION_ZERO)
 
 
 class Block:
@@ -43,11 +49,11 @@ class Block:
         self.is_bridged = False
         # What health.statistics makes of each channel. The means come first, in 1/256 counts.
         self.statistics = filled("I", _STATISTICS_WORDS)
+        for channel in range(MAX_CHANNELS):
+            self.statistics[_SWINGS + channel] = MOTION_ZERO
         self.faults = filled("I", samples)
         # α, acceleration and ω, in the plan's units plus MOTION_ZERO, a row a sample.
         self.motion = filled("I", samples * MOTION_WORDS, MOTION_ZERO)
-        # Views of ω at the middle sample and at the last.
-        self.middle_omega: ptr32 = memoryview(self.motion)[samples // 2 * MOTION_WORDS + 6 :]  # type: ignore[assignment]
         self.last_omega: ptr32 = memoryview(self.motion)[-3:]  # type: ignore[assignment]
         # The wire's status words, and all of them ORed together.
         self.status = filled("H", samples)
@@ -57,9 +63,8 @@ class Block:
         self.erratic = 0
         # The channels that are left out around a spike in it, as if they were clipped.
         self.detoured = 0
-        # Whether the readings disagree with a rigid body, and how fast an error in ω may be growing.
-        self.inconsistent = False
-        self.growth = 0
+        # Whether the readings disagree with a rigid body, and whether ω's error may be too large for trust.
+        self.inconsistent = self.is_vague = False
         self.pointers = (
             pointer(self.raw),
             pointer(self.statistics),
@@ -67,6 +72,8 @@ class Block:
             pointer(self.status),
         )
         self.seam = pointer(self.last_two_rows)
+        # The older block's statistics, and this one's swings, middle ω and statistics.
+        self.for_checks = self.pointers
 
 
 class History:
@@ -77,6 +84,10 @@ class History:
         for index, block in enumerate(blocks):
             block.older = blocks[index - 1]
             block.older.newer = block
+            swings = pointer(memoryview(block.statistics)[_SWINGS:])
+            middle = plan.block_samples // 2 * MOTION_WORDS + 6
+            middle_omega = pointer(memoryview(block.motion)[middle:])
+            block.for_checks = block.older.pointers[1], swings, middle_omega, block.pointers[1]
         self.newest = blocks[0]
         # The unsent blocks are those after this one, up to the newest.
         self.last_sent = blocks[0]

@@ -1,26 +1,26 @@
 """What happens to a block between alignment and the wire: checks, solving, offsets and trust."""
 
-from gyroless_fw.compat import TYPE_CHECKING, bind, const
+from gyroless_fw.compat import TYPE_CHECKING, bind, const, filled
+from gyroless_fw.estimate.estimator import Estimator
 from gyroless_fw.health.blame import Blame
 from gyroless_fw.health.erratic import ErraticCheck
 from gyroless_fw.health.frozen import FrozenCheck
 from gyroless_fw.health.misfit import Misfit
 from gyroless_fw.health.over_range import report_range, widen_clips
 from gyroless_fw.health.recovery import Recovery
-from gyroless_fw.health.rest import RestTracker
 from gyroless_fw.health.rigidity import RigidityCheck
-from gyroless_fw.health.runaway import RunawayCheck
-from gyroless_fw.health.steadiness import REST_SEGMENTS, Steadiness
 from gyroless_fw.health.suspects import Suspects
 from gyroless_fw.health.treatment import Treatment
 from gyroless_fw.health.trust import Trust
-from gyroless_fw.history import JITTER, MISFIT
+from gyroless_fw.history import JITTER, MAX_CHANNELS, MISFIT, RAW_ZERO
 from gyroless_fw.inner_loops import measure, measure_seam
 from gyroless_fw.link import wire
 from gyroless_fw.solver.offsets import Offsets
 from gyroless_fw.solver.solver import Solver
 
 if TYPE_CHECKING:
+    from array import array
+
     from gyroless_fw.health.ledger import Ledger
     from gyroless_fw.history import Block, History
     from gyroless_fw.link.writer import Writer
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 # More at once could let the FIFOs overrun.
 _MOST_SOLVES = const(3)
-_SEGMENTS_BETWEEN_OFFSETS = const(5)
 
 
 class Pipeline:
@@ -36,30 +35,28 @@ class Pipeline:
         self._plan = plan
         self._history = history
         self._ledger = ledger
-        self._all_channels = (1 << plan.channels) - 1
-        self._segments_to_skip = 0
         self._harmless_misfit: int = plan.settings["limits"]["residual_floor"] >> 3
         self.offsets = Offsets(plan.tables, plan.settings["offsets_q8"])
-        self.solver = Solver(plan, self.offsets)
+        self._no_offsets_q8 = filled("I", MAX_CHANNELS, RAW_ZERO << 8)
+        self._estimator = Estimator(plan, history, self.offsets, self._correct, self._end_window)
+        self.solver = Solver(plan, self.offsets, self._estimator.omega_step)
         self._frozen = FrozenCheck(plan, ledger)
         self._treatment = Treatment(plan, ledger)
-        self._rigidity = RigidityCheck(plan, self.offsets, self._frozen)
+        self._rigidity = RigidityCheck(
+            plan, self.offsets, self._estimator.window.usual_q8, self._estimator.spread
+        )
         misfit = Misfit(plan, self.offsets)
         self._suspects = Suspects(plan, history, ledger, misfit, self._frozen, self._treatment)
         self._blame = Blame(plan, history, ledger, misfit)
-        self._steadiness = Steadiness(plan)
-        self._rest = RestTracker(plan, self.offsets, self._steadiness)
-        self._runaway = RunawayCheck(plan, self._rest)
-        self._recovery = Recovery(plan, ledger, self._steadiness)
-        self._trust = Trust(plan.block_samples, ledger)
-        # Whether to call `do_chores` before the next block, and whether the last one sent ended a segment.
-        self.has_chores = self._segment_has_ended = False
+        self._recovery = Recovery(plan, ledger, self.offsets, self._estimator)
+        self._trust = Trust(plan.block_samples, ledger, self._estimator)
         erratic = ErraticCheck(plan, history, ledger, self._treatment)
         bind(self, "_solve_stale", "_release")
         self._measuring = plan.block_samples, plan.channels, measure, measure_seam
         self._checking = self._frozen, self._frozen.check, self._treatment, erratic.check
         self._solving = ledger, history, self.solver.solve, self._rigidity.check
-        self._releasing = ledger, history, self._trust.judge, writer.send_samples, self._steadiness.observe
+        self._releasing = ledger, history, self._trust.judge, writer.send_samples
+        self._doing_chores = ledger, self._estimator.take
 
     def take(self, block: "Block") -> None:
         """Check and solve the newest block, and send the one that leaves the look-behind."""
@@ -86,21 +83,20 @@ class Pipeline:
             # A fault reaches back. The outgoing block's verdict needs the two after it, but not the newest.
             while ledger.stale is not block:
                 self._solve_stale(1)
-        if ledger.stale:
-            self.has_chores = True
         # The ring is full when the next block would overwrite the one that the oldest unsent goes on from.
         if block.newer is history.last_sent:
             self._release()
 
     def do_chores(self) -> None:
         """The slow work that `take` leaves, so that its frame can go first."""
-        self.has_chores = False
-        if self._ledger.stale:
+        ledger, estimate = self._doing_chores
+        if ledger.stale:
             self._solve_stale(_MOST_SOLVES)
             self._lay_blame(self._history.newest)
-        if self._segment_has_ended:
-            self._segment_has_ended = False
-            self._end_segment(self._history.last_sent)
+        estimate()
+
+    def found_offsets_q8(self) -> "array[int]":
+        return self.offsets.now_q8 if self.offsets.are_found else self._no_offsets_q8
 
     def break_off(self) -> bool:
         """Send a block early, because the next will not follow on. Call until it returns False."""
@@ -108,7 +104,6 @@ class Pipeline:
             self._release()
             return True
         self._trust.lose_omega()
-        self._steadiness.interrupt()
         return False
 
     def _solve_stale(self, most_blocks: int) -> None:
@@ -144,7 +139,7 @@ class Pipeline:
             self._solve_stale(1)
 
     def _release(self) -> None:
-        ledger, history, judge, send_samples, observe_steadiness = self._releasing
+        ledger, history, judge, send_samples = self._releasing
         if ledger.stale or ledger.overdue:
             self._catch_up()
         older = history.last_sent
@@ -155,44 +150,20 @@ class Pipeline:
         send_samples(block)
         if ledger.failed and not block.number & 3:
             self._recovery.observe(block)
-        if observe_steadiness(block):
-            self.has_chores = self._segment_has_ended = True
 
-    def _end_segment(self, block: "Block") -> None:
-        # Starting ω again needs every block solved.
-        if self._ledger.stale:
-            self._steadiness.segments = 0
-        is_steady = self._steadiness.segments >= REST_SEGMENTS
-        # Taking the offsets is slow, and a rest that goes on needs it only now and then.
-        self._segments_to_skip = self._segments_to_skip - 1 if is_steady and not self._trust.doubt else -1
-        at_rest = self._segments_to_skip >= 0
-        if at_rest:
-            self._rest.go_on(block)
-            self.solver.restart(block, self._rest.omega, self._history.newest)
-        else:
-            at_rest = self._rest.judge(block, block.any_status & self._all_channels, not self._trust.doubt)
-            self._segments_to_skip = _SEGMENTS_BETWEEN_OFFSETS if at_rest else 0
-            if at_rest:
-                self._take_rest(block)
-            elif is_steady and self._trust.doubt:
-                self._blame.try_at_rest(block, self._steadiness.level_q8, self._rest.largest_misfit())
-            elif self._runaway.is_needed and self._runaway.judge(block):
-                self._trust.lose_omega()
-        # With too few channels left to recognise rest, steady readings have to do.
-        is_blind = is_steady and block.any_status & wire.LASTING_REASONS != 0
-        if self._ledger.failed and self._recovery.judge(at_rest or is_blind) and not at_rest:
-            self.offsets.forget()
-            self._rigidity.note_offsets()
-
-    def _take_rest(self, block: "Block") -> None:
-        """Rest lasted to the end of this block, so ω there is known and the offsets are new."""
-        newest = self._history.newest
-        self._frozen.note_rest()
+    def _correct(self) -> None:
+        self.solver.correct(self._history.newest)
         self._rigidity.note_offsets()
-        self.solver.note_offsets()
-        if self._trust.restore() and block is not newest:
-            self.solver.restart(block, self._rest.omega, block)
-            self._ledger.mark(0, self._ledger.age_samples(block.newer, 0), 0)
+
+    def _end_window(self) -> None:
+        estimator, ledger, trust = self._estimator, self._ledger, self._trust
+        window = estimator.window
+        if estimator.knows_omega():
+            trust.doubt = 0
         else:
-            # The blocks since were good enough as they are, so only what follows them is corrected.
-            self.solver.restart(block, self._rest.omega, newest)
+            trust.doubt = trust.doubt or wire.REASON_OMEGA_LOST
+        self._frozen.note_window(estimator.habits.is_rest, self.offsets.are_found)
+        if estimator.has_bad_sensor and trust.doubt and not ledger.stale:
+            self._blame.try_window(window.means_q8, window.status, estimator.misfits.largest_step())
+        if ledger.failed:
+            self._recovery.judge(not trust.doubt)

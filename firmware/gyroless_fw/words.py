@@ -1,4 +1,4 @@
-"""Filling and searching arrays, which a bytecode loop would take too long over."""
+"""Small jobs on arrays and integers, which bytecode would take too long over."""
 
 from gyroless_fw.compat import micropython, ptr8, ptr16, ptr32
 
@@ -72,6 +72,20 @@ def count_bits(mask: int) -> int:
 
 
 @micropython.viper
-def clamp(value: int, lowest: int, highest: int) -> int:
-    """`min` and `max` take four times as long."""
-    return lowest if value < lowest else highest if value > highest else value
+def square_root(value: int) -> int:
+    """Of a value below 2^30, or 0 of a negative one."""
+    root = 0
+    bit = 0x4000
+    while bit:
+        if (root + bit) * (root + bit) <= value:
+            root += bit
+        bit >>= 1
+    return root
+
+
+@micropython.viper
+def hypot(first: int, second: int) -> int:
+    """Of two that are not negative, within 4 %."""
+    large = first if first > second else second
+    mixed = large - (large >> 3) + (first + second - large >> 1)
+    return mixed if mixed > large else large

@@ -21,7 +21,7 @@ _DISTRUST = {
     wire.REASON_UNOBSERVABLE: "the channels that remain leave an axis unobserved",
     wire.REASON_CLIPPED: "too many channels are beyond their range",
     wire.REASON_INCONSISTENT: "the readings do not fit a rigid body, and the culprit cannot be named",
-    wire.REASON_OMEGA_LOST: "ω is unknown until the next rest",
+    wire.REASON_OMEGA_LOST: "ω is too uncertain",
 }
 _CAUSES = {
     wire.CAUSE_BUS: (EventKind.DEAD, "dead (corrupt replies on the bus)"),
@@ -42,7 +42,7 @@ _CAUSES = {
     wire.CAUSE_SPIKE: (EventKind.SPIKE, "spike"),
     wire.CAUSE_OVER_RANGE: (EventKind.OVER_RANGE, "at the end of its range"),
     wire.CAUSE_IN_RANGE: (EventKind.IN_RANGE, "back in range"),
-    wire.CAUSE_RECOVERED: (EventKind.RECOVERED, "healthy at rest, and back in use"),
+    wire.CAUSE_RECOVERED: (EventKind.RECOVERED, "healthy again, and back in use"),
     wire.CAUSE_TRUST: (EventKind.TRUSTED, "trusted again"),
     **{
         wire.CAUSE_TRUST + reason: (EventKind.UNTRUSTED, f"not trusted: {text}")

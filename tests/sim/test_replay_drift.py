@@ -1,4 +1,4 @@
-"""ω over seconds: long turns, sustained rotation in fallback, offsets that move, and starts in motion."""
+"""ω over seconds: long turns, sustained rotation in fallback, and offsets that move."""
 
 import numpy as np
 import pytest
@@ -51,20 +51,21 @@ def test_a_nine_array_keeps_a_turn_that_only_its_integral_knows_of():
     assert result.trusted.all()
 
 
-def test_drift_about_a_blind_axis_ends_trust_until_the_next_rest():
-    time_s = np.arange(4 * _RATE_HZ) / _RATE_HZ
+def test_drift_about_a_blind_axis_ends_trust_and_is_then_mended_without_a_rest():
+    time_s = np.arange(6 * _RATE_HZ) / _RATE_HZ
     # Too lively for a rest. The two biases add up in αz and cancel in its residual.
-    bounce_m_s2 = 5 * np.sin(4 * np.pi * time_s) * (time_s < 3)
-    accel_m_s2 = np.outer(bounce_m_s2, [1, 1, 1]) + np.array([0, 0, -9.80665])
+    accel_m_s2 = np.outer(5 * np.sin(4 * np.pi * time_s), [1, 1, 1]) + np.array([0, 0, -9.80665])
     motion = Motion(time_s, accel_m_s2, *np.zeros((2, len(time_s), 3)))
-    result = replay(motion, "nap-ads7953", faults=["1Y:bias=0.09@0.1..3", "2X:bias=-0.09@0.1..3"])
+    result = replay(motion, "nap-mma655x", faults=["1Y:bias=0.09@0.1", "2X:bias=-0.09@0.1"])
     error_rad_s = _error_rad_s(result, motion)
-    assert error_rad_s.max() > 14
-    # Trust lasts for 0.6 s beyond 4 rad/s, and up to four segments more for counting and the look-behind.
-    beyond_s = time_s[(error_rad_s > 4).argmax()]
-    assert 0.5 < time_s[result.trusted.argmin()] - beyond_s < 0.95
+    print(f"worst trusted error {error_rad_s[result.trusted].max():.1f} rad/s")
+    # No head turns at over 5.2 rad/s for 0.6 s. Counting and the look-behind take up to five windows more.
+    assert result.trusted[0]
+    beyond_s = time_s[(error_rad_s > 5.2).argmax()]
+    assert 0.5 < time_s[result.trusted.argmin()] - beyond_s < 1.0
     assert set(result.reason) == {"", "omega_lost"}
-    assert result.trusted[-1]
+    assert result.trusted[-_RATE_HZ:].all()
+    assert error_rad_s[-_RATE_HZ:].max() < 1.5
 
 
 @pytest.mark.parametrize(("share", "is_kept"), [(1.25, True), (0.5, False)])
@@ -82,14 +83,6 @@ def test_a_start_on_a_turntable_recovers_at_the_first_rest(board, axis):
     result = replay(motion, board, start_at_rest=False)
     assert result.trusted[-100:].all()
     assert _error_rad_s(result, motion)[-100:].max() < 0.3
-
-
-def test_a_start_in_motion_is_untrusted_until_the_first_rest():
-    motion = _turn([0, 0.4, 0.8, 1.2, 1.6, 2.8], [9, -7, 12, -5, 0, 0], (1, 1, 0))
-    result = replay(motion, _HELMET, start_at_rest=False)
-    assert set(result.reason[motion.time_s < 1.6]) <= {"missing", "starting"}
-    assert result.trusted[motion.time_s > 2.5].all()
-    assert _error_rad_s(result, motion)[result.trusted].max() < 0.5
 
 
 def test_a_small_step_in_an_offset_is_held_and_then_taken_up():
@@ -122,13 +115,11 @@ def test_unstable_subsystems_go_on_untrusted(lost):
     assert story(result)[-1] == ("untrusted", "")
 
 
-def test_a_nearly_stable_subsystem_is_trusted_only_for_a_limited_turn():
-    result = replay(
-        tumbling(1600, 1.5).motion(), four_triaxials(21), faults=["1Y:rail@0", "2X:rail@0", "3Y:rail@0"]
-    )
+def test_a_nearly_stable_subsystem_is_trusted_only_within_its_bound():
+    truth = tumbling(1600, 1.5)
+    result = replay(truth.motion(), four_triaxials(21), faults=["1Y:rail@0", "2X:rail@0", "3Y:rail@0"])
     assert result.trusted[:100].all()
-    assert not result.trusted[-1]
-    assert result.reason[result.trusted.argmin()] == "unstable"
+    assert (_error_rad_s(result, truth) < result.omega_bound_rad_s)[result.trusted].all()
 
 
 def test_a_steady_turn_in_fallback_is_not_taken_for_moved_offsets():

@@ -42,17 +42,21 @@ class Blame:
             age_samples = self._ledger.age_samples(onset.newer if onset is last_sent else onset, 0)
             self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, age_samples)
 
-    def try_at_rest(self, block: "Block", level_q8: "array[int]", limit: int) -> None:
-        """The same for steady readings, taken to be rest. No spin looks like a fault in one sensor."""
-        self._misfit.of_steady(level_q8, block.any_status | self._ledger.failed)
+    def try_window(self, means_q8: "array[int]", status: int, limit: int) -> None:
+        """The same for a window's means, with no use of ω. No spin looks like a fault in one sensor."""
+        self._misfit.of_steady(means_q8, status | self._ledger.failed)
         misfit = self._misfit.without(0)
         guilty = self._find_culprit(misfit, limit) if misfit > limit else 0
         if guilty:
-            self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, self._ledger.age_samples(block.newer, 0))
+            age_samples = self._ledger.age_samples(self._history.last_sent.newer, 0)
+            self._ledger.condemn(guilty, wire.CAUSE_GAIN_OR_BIAS, age_samples)
 
     def _find_culprit(self, misfit: int, limit: int) -> int:
         sensor = self._single_out(self._sensor_masks, -1, misfit, limit)
-        return sensor and (self._single_out(self._channel_masks, sensor, misfit, limit) or sensor)
+        # Two sound channels in each other's place can look just like one bad sensor.
+        if not sensor or self._misfit.is_swap(sensor):
+            return 0
+        return self._single_out(self._channel_masks, sensor, misfit, limit) or sensor
 
     def _single_out(self, candidates: "list[int]", among: int, misfit: int, limit: int) -> int:
         """The candidate that the misfit goes away without, if it clearly stays without each of the others."""

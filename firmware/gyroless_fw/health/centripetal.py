@@ -1,4 +1,4 @@
-"""The part of a block's mean residuals that ω accounts for."""
+"""The part of a block's mean residuals that ω accounts for. thumb.centripetal is the twin."""
 
 from gyroless_fw.compat import const, micropython, ptr16, ptr32
 
@@ -10,17 +10,18 @@ _EXTRA_OMEGA_BITS = const(4)
 
 
 @micropython.viper
-def add_centripetal(
-    tables: ptr16, at: int, rows: int, motion: ptr32, samples: int, omega_bits: int, sums: ptr32
-) -> object:
-    """As solver.tables.add_coupling, with the products averaged over four samples spread through a block.
+def add_centripetal(tables: ptr16, span: int, motion: ptr32, sums: ptr32) -> object:
+    """Add to each of `sums` a row's couplings times ω's products, averaged over four of a block's samples.
 
     One would not do: in a hard blow ω can rise and fall within a block.
+    `span` is what solver.tables.centripetal_span gives.
     """
+    at = span >> 14
+    samples = span & 127
     first = (samples >> 3) * _MOTION_WORDS + _OMEGA
     stride = (samples >> 2) * _MOTION_WORDS
     end = samples * _MOTION_WORDS
-    shift = omega_bits - 15 - _EXTRA_OMEGA_BITS
+    shift = span >> 7 & 15
     extra = 2 * _EXTRA_OMEGA_BITS
     xx = yy = zz = yz = zx = xy = 0
     while first < end:
@@ -46,7 +47,7 @@ def add_centripetal(
         zx += z * x >> 15
         xy += x * y >> 15
         first += stride
-    for row in range(rows):
+    for row in range(span >> 11 & 7):
         total = (tables[at + 12] - 32768) * (xx >> 2) + (tables[at + 13] - 32768) * (yy >> 2)
         total += (tables[at + 14] - 32768) * (zz >> 2) + (tables[at + 15] - 32768) * (yz >> 2)
         total += (tables[at + 16] - 32768) * (zx >> 2) + (tables[at + 17] - 32768) * (xy >> 2)

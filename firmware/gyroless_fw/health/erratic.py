@@ -4,8 +4,9 @@ On a rigid body each channel is a modest sum of the others, so no motion can sha
 A block is judged when the next has come, so that a glitch on its edge is seen whole.
 """
 
-from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, pointer, ptr32
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, pointer, ptr32
 from gyroless_fw.history import MAX_CHANNELS
+from gyroless_fw.inner_loops import find_erratic
 from gyroless_fw.words import largest
 
 if TYPE_CHECKING:
@@ -17,9 +18,8 @@ if TYPE_CHECKING:
 KINK_RATIO = const(3)
 
 _KINK = const(36)
-_JITTER = const(60)
-# After the mask of each channel's sensor, the check's state holds these.
-_CHANNELS = const(12)
+# After the mask of each channel's sensor, the check's state holds their number, this, and in 1/2^12
+# the reciprocal of each number of working channels.
 _FLOOR = const(13)
 
 
@@ -36,7 +36,9 @@ class ErraticCheck:
                 self._state[channel] |= mask if mask >> channel & 1 else 0
         self._state.append(plan.channels)
         self._state.append(limits["kink_floor"])
-        self._finding = _find_erratic, pointer(self._state), ledger
+        for working in range(MAX_CHANNELS + 1):
+            self._state.append(working and 4096 // working)
+        self._finding = find_erratic, pointer(self._state), ledger
 
     def check(self, block: "Block", statistics: ptr32) -> None:
         find_erratic, state, ledger = self._finding
@@ -64,26 +66,3 @@ class ErraticCheck:
 
     def _stands_out(self, block: "Block", channel: int, usual: int) -> bool:
         return block.statistics[_KINK + channel] > KINK_RATIO * usual + self._state[_FLOOR]
-
-
-@micropython.viper
-def _find_erratic(state: ptr32, statistics: ptr32, failed: int) -> int:
-    """Note the mean kink, and return the channels of a sensor that stands out."""
-    total = working = top = top_sensor = runner_up = 0
-    for channel in range(state[_CHANNELS]):
-        kink = statistics[_KINK + channel]
-        if not failed >> channel & 1:
-            total += kink
-            working += 1
-            if kink > runner_up:
-                if top_sensor >> channel & 1:
-                    if kink > top:
-                        top = kink
-                elif kink > top:
-                    runner_up = top
-                    top = kink
-                    top_sensor = state[channel]
-                else:
-                    runner_up = kink
-    statistics[_JITTER] = (total << 4) // working if working else 0
-    return top_sensor & ~failed if top > KINK_RATIO * runner_up + state[_FLOOR] else 0

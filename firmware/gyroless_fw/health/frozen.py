@@ -7,6 +7,7 @@ channel is a suspect, which health.suspects then convicts or not.
 
 from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, pointer, ptr16, ptr32
 from gyroless_fw.history import LEVEL, MAX_CHANNELS
+from gyroless_fw.inner_loops import count_runs
 from gyroless_fw.link import wire
 from gyroless_fw.words import count_bits, largest
 
@@ -18,8 +19,6 @@ if TYPE_CHECKING:
 # More frozen channels than this are a body that is still, or that moves along one axis.
 MOST_SUSPECTS = const(3)
 
-_LOWEST = const(12)
-_HIGHEST = const(24)
 _TURNS = const(48)
 # After each channel's run, the check's state holds its last value and a bit for each of the last
 # blocks in which it changed: whether it jittered. Then come the settings.
@@ -33,7 +32,6 @@ _JITTER_TURNS = const(40)
 _TOO_MANY_REPEATS = const(41)
 # And the channels that jittered in most blocks of the last rest.
 _NOISY = const(42)
-_LONGEST_RUN = const(1 << 28)
 
 
 class FrozenCheck:
@@ -54,19 +52,20 @@ class FrozenCheck:
         self.suspects = 0
         # The suspects whose run will condemn them by itself, if it lasts.
         self.doomed = 0
-        # Channels that have changed since the first rest.
+        # Channels that have changed since the offsets were found.
         self.moved = 0
-        self._rested = False
+        self._is_started = False
+        self._is_noisy: bool = limits["is_noisy"]
         self._at_rest = False
         self._found = -1
-        self._counting = _count_runs, pointer(self.runs), ledger
+        self._counting = count_runs, pointer(self.runs), ledger
 
     def check(self, block: "Block", raw: ptr16, statistics: ptr32) -> None:
         count_runs, runs, ledger = self._counting
         found = count_runs(runs, raw, statistics) & ~ledger.failed
         if found == self._found:
             return
-        if self._rested:
+        if self._is_started:
             self.moved |= found >> 12
         self.suspects = found & 0xFFF
         # With no suspects, the same finding next time changes nothing.
@@ -88,10 +87,13 @@ class FrozenCheck:
     def has_lone_suspects(self) -> bool:
         return 0 < count_bits(self.suspects & self.moved) <= MOST_SUSPECTS
 
-    def note_rest(self) -> None:
-        self._rested = self._at_rest = True
+    def note_window(self, is_rest: bool, is_started: bool) -> None:
+        """A chip that is known to be noisy needs no rest to show that a channel has never moved."""
+        self._is_started = is_started
+        self._at_rest = is_rest or (self._is_noisy and not is_started)
         self._found = -1
-        _note_noisy(self.runs)
+        if is_rest:
+            _note_noisy(self.runs)
 
     def _judge(self, block: "Block") -> None:
         clipped = block.faults[-1] >> 12 & self.suspects
@@ -144,37 +146,3 @@ def _find_stuck(state: ptr32, statistics: ptr32, failed: int, at_rest: int) -> i
                 lately |= 1 << channel
     doomed = state[_NOISY] | (lately if majority > 0 else 0)
     return doomed & long_runs | doomed << 12
-
-
-@micropython.viper
-def _count_runs(state: ptr32, raw: ptr16, statistics: ptr32) -> int:
-    """Return the channels with a long run in bits 0-11, and those that changed in bits 12-23."""
-    channels = state[_CHANNELS]
-    last = (state[_SAMPLES] - 1) * channels
-    found = 0
-    for channel in range(channels):
-        at = last + channel
-        value = raw[at]
-        if statistics[_LOWEST + channel] != statistics[_HIGHEST + channel]:
-            run = 0
-            while raw[at - channels] == value:
-                at -= channels
-                run += 1
-            found |= 0x1000 << channel
-            jittered = state[_JITTERED + channel] << 1 & 0xFF
-            turns = statistics[_TURNS + channel]
-            if turns < state[_TOO_MANY_REPEATS] and turns & 255 >= state[_JITTER_TURNS]:
-                jittered |= 1
-            state[_JITTERED + channel] = jittered
-        elif value == state[_LAST_VALUE + channel]:
-            run = state[channel]
-            if run < _LONGEST_RUN:
-                run += state[_SAMPLES]
-        else:
-            run = state[_SAMPLES] - 1
-            found |= 0x1000 << channel
-        state[channel] = run
-        state[_LAST_VALUE + channel] = value
-        if run >= state[_SUSPECT_SAMPLES]:
-            found |= 1 << channel
-    return found

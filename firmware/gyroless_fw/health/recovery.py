@@ -1,16 +1,21 @@
-"""Brings a failed channel back once it has behaved like the others through a long rest."""
+"""Brings a failed channel back once it has behaved like the others, and moved with them, for long enough."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr8, ptr32
-from gyroless_fw.history import MAX_CHANNELS
+from gyroless_fw.compat import TYPE_CHECKING, const, filled, micropython, ptr8, ptr16, ptr32
+from gyroless_fw.estimate.window import LEVEL
+from gyroless_fw.history import MAX_CHANNELS, MOTION_ZEROS
+from gyroless_fw.inner_loops import distance
+from gyroless_fw.solver.tables import FIRST_RESIDUAL, HEADER_WORDS, RESIDUALS, ROW_WORDS
 
 if TYPE_CHECKING:
+    from gyroless_fw.estimate.estimator import Estimator
     from gyroless_fw.health.ledger import Ledger
-    from gyroless_fw.health.steadiness import Steadiness
     from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
+    from gyroless_fw.solver.offsets import Offsets
 
-_PROOF_SEGMENTS = const(32)
-_RETRY_SEGMENTS = const(8)
+_PROOF_WINDOWS = const(32)
+_RETRY_WINDOWS = const(8)
+_ZERO = const(1 << 29)
 _ZERO_Q8 = const(1 << 23)
 _LOWEST = const(12)
 _HIGHEST = const(24)
@@ -19,52 +24,92 @@ _JITTER = const(60)
 
 
 class Recovery:
-    def __init__(self, plan: "Plan", ledger: "Ledger", steadiness: "Steadiness") -> None:
+    def __init__(self, plan: "Plan", ledger: "Ledger", offsets: "Offsets", estimator: "Estimator") -> None:
+        self._plan = plan
         self._ledger = ledger
-        self._steadiness = steadiness
+        self._offsets = offsets
+        self._estimator = estimator
         limits = plan.settings["limits"]
         self._kink_floor: int = limits["kink_floor"]
         self._largest_offset_q8: int = limits["largest_offset_q8"]
+        self._floor: int = limits["residual_floor"]
+        self._level_share_q8: int = limits["level_share_q8"]
         self._unfit = 0
-        self._proven_segments = bytearray(MAX_CHANNELS)
-        self._segments_to_retry = 0
+        self._proven_windows = bytearray(MAX_CHANNELS)
+        self._windows_to_retry = 0
+        self._residuals = filled("I", 6)
 
     def observe(self, block: "Block") -> None:
         """Take in some of the blocks, while any channel has failed."""
         self._unfit |= _find_unfit(block.statistics, self._ledger.failed, self._kink_floor)
 
-    def judge(self, at_rest: bool) -> int:
-        """Call at the end of a segment. Return the channels that have come back."""
-        ledger = self._ledger
-        steadiness = self._steadiness
-        hopeful = ledger.failed & ~ledger.barred if at_rest else 0
-        fit = hopeful & ~self._unfit & ~steadiness.moved
+    def judge(self, omega_is_known: bool) -> None:
+        """Call once for each window, while any channel has failed."""
+        ledger, window = self._ledger, self._estimator.window
+        hopeful = ledger.failed & ~ledger.barred
+        fit = hopeful & ~self._unfit
         self._unfit = 0
-        self._segments_to_retry = max(self._segments_to_retry - 1, 0)
-        if hopeful and not self._segments_to_retry:
+        # A blow proves nothing either way, and is no time to restart a sensor.
+        if window.has_blow:
+            return
+        if self._windows_to_retry:
+            self._windows_to_retry -= 1
+        elif hopeful:
             ledger.retry = hopeful
-            self._segments_to_retry = _RETRY_SEGMENTS
-        proven = _count_proof(self._proven_segments, fit, steadiness.newest_q8, self._largest_offset_q8)
+            self._windows_to_retry = _RETRY_WINDOWS
+        window.take_as_usual(fit)
+        if fit and not self._moves_with_the_others(fit):
+            fit = 0
+        proven = _count_proof(self._proven_windows, fit, window.means_q8, self._largest_offset_q8)
         if proven:
             ledger.acquit(proven)
-        return proven
+            # Without ω, its offset was learnt from residuals that held an error.
+            self._estimator.widen_offsets(proven, self._floor >> 3 if omega_is_known else self._floor)
+
+    def _moves_with_the_others(self, fit: int) -> bool:
+        """Whether the residuals stay small with these channels in. Their offsets are learnt on the way."""
+        plan, window, residuals = self._plan, self._estimator.window, self._residuals
+        table = plan.table_index[(self._ledger.failed | window.status & 0xFFF) & ~fit]
+        rows = plan.tables[table + RESIDUALS]
+        self._estimator.find_residuals(table, rows, residuals)
+        at = table + HEADER_WORDS + FIRST_RESIDUAL * ROW_WORDS
+        _take_into_offsets(plan.tables, at, rows, residuals, fit, self._offsets.now_q8)
+        self._offsets.summed_table = -1
+        limit = self._floor + (window.words[LEVEL] * self._level_share_q8 >> 8)
+        return distance(residuals, MOTION_ZEROS, (1 << rows) - 1) <= limit
 
 
 @micropython.viper
-def _count_proof(segments: ptr8, fit: int, levels_q8: ptr32, largest_offset_q8: int) -> int:
+def _take_into_offsets(
+    tables: ptr16, at: int, rows: int, residuals: ptr32, channels: int, offsets_q8: ptr32
+) -> object:
+    """A step down the slope of the residuals' squares. With unit rows it cannot overshoot."""
+    for row in range(rows):
+        residual = residuals[row] - _ZERO
+        if residual > 0x7FFF or residual + 0x7FFF < 0:
+            residual = 0x7FFF if residual > 0 else 0 - 0x7FFF
+        for channel in range(12):
+            offset_q8 = offsets_q8[channel] + ((tables[at + channel] - 32768) * residual >> tables[at + 18])
+            if channels >> channel & 1 and offset_q8 >= 0 and offset_q8 < 2 * _ZERO_Q8 - 256:
+                offsets_q8[channel] = offset_q8
+        at += 20
+
+
+@micropython.viper
+def _count_proof(windows: ptr8, fit: int, means_q8: ptr32, largest_offset_q8: int) -> int:
     """Return the channels that have been fit, and have read about zero, for long enough."""
     proven = nearly = 0
     for channel in range(12):
-        offset_q8 = levels_q8[channel] - _ZERO_Q8
+        offset_q8 = means_q8[channel] - _ZERO_Q8
         if not fit >> channel & 1 or offset_q8 > largest_offset_q8 or offset_q8 + largest_offset_q8 < 0:
-            segments[channel] = 0
-        elif segments[channel] == _PROOF_SEGMENTS:
+            windows[channel] = 0
+        elif windows[channel] == _PROOF_WINDOWS:
             proven |= 1 << channel
         else:
-            segments[channel] += 1
-            if segments[channel] > _PROOF_SEGMENTS - 4:
+            windows[channel] += 1
+            if windows[channel] > _PROOF_WINDOWS - 4:
                 nearly = 1
-    # A chip's channels settle a segment or two apart, and come back together.
+    # A chip's channels settle a window or two apart, and come back together.
     return 0 if nearly else proven
 
 

@@ -1,14 +1,14 @@
 """Gives each outgoing sample its verdict, and reports when that changes.
 
-ω is an integral, so one sample that cannot be trusted spoils all that follow, until the next rest.
-Only a spike does not, because it has been bridged.
+ω is an integral, so one sample that cannot be trusted spoils all that follow, until the estimator has found
+ω again. Only a spike does not, because it has been bridged.
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16
 from gyroless_fw.link import wire
-from gyroless_fw.solver.tables import GROWTH_BUDGET
 
 if TYPE_CHECKING:
+    from gyroless_fw.estimate.estimator import Estimator
     from gyroless_fw.health.ledger import Ledger
     from gyroless_fw.history import Block
 
@@ -18,44 +18,42 @@ _LASTING_REASONS = const(0x7000)
 
 
 class Trust:
-    def __init__(self, block_samples: int, ledger: "Ledger") -> None:
+    def __init__(self, block_samples: int, ledger: "Ledger", estimator: "Estimator") -> None:
         self._samples = block_samples
         self._ledger = ledger
+        self._estimator = estimator
         # Why ω is not known, or 0.
         self.doubt = wire.REASON_STARTING
         self._reported = 0
-        self._growth = 0
 
     def lose_omega(self) -> None:
         self.doubt = self.doubt or wire.REASON_OMEGA_LOST
-
-    def restore(self) -> bool:
-        """Call when ω is known afresh. Return whether it was in doubt."""
-        doubt = self.doubt
-        self.doubt = self._growth = 0
-        return doubt != 0
+        self._estimator.is_lost = True
 
     def judge(self, block: "Block", newest: "Block") -> None:
-        reason = self.doubt
+        reason, reported = self.doubt, self._reported
+        misfits, lasting = block.inconsistent, block.any_status & _LASTING_REASONS
         # Once ω is lost for another reason, a misfit is only its consequence.
-        if not reason or self._reported == wire.REASON_INCONSISTENT:
+        if not reason or reported == wire.REASON_INCONSISTENT:
             # A fault starts before it is large enough to see, so an alarm also covers the two blocks before.
             # Later alarms may still be cleared by naming the culprit.
             following = block if block is newest else block.newer
             after_that = following if following is newest else following.newer
-            if block.inconsistent or (
+            if misfits or (
                 (following.inconsistent or after_that.inconsistent)
-                and not (block.any_status | following.any_status) & _LASTING_REASONS
+                and not (lasting or following.any_status & _LASTING_REASONS)
             ):
                 reason = wire.REASON_INCONSISTENT
-        if block.growth and not reason:
-            self._growth += block.growth
-            reason = wire.REASON_UNSTABLE if self._growth > GROWTH_BUDGET else 0
-        if reason or block.any_status & _LASTING_REASONS:
-            first = _mark(block.status, self._samples, reason, wire.REASON_OMEGA_LOST)
+                misfits = True
+        is_spoilt = misfits or lasting
+        if is_spoilt:
             self.lose_omega()
+        elif block.is_vague and not reason:
+            reason = wire.REASON_OMEGA_LOST
+        if reason or is_spoilt:
+            first = _mark(block.status, self._samples, reason, wire.REASON_OMEGA_LOST)
             self._report(block, first, block.status[first] >> _REASON_SHIFT)
-        elif self._reported:
+        elif reported:
             self._report(block, 0, 0)
 
     def _report(self, block: "Block", sample: int, reason: int) -> None:

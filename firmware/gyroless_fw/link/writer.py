@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 _PAYLOAD_BYTES = const(2)
 _SEQUENCE = const(3)
 _PAYLOAD = const(5)
+# In a block's statistics.
+_MISFIT = const(61)
+_OMEGA_ERROR = const(66)
+_OFFSET_ERROR = const(67)
 
 
 class Writer:
@@ -28,10 +32,11 @@ class Writer:
         count = plan.block_samples
         raw_words = count * plan.channels
         samples = self._frame(
-            wire.KIND_SAMPLES, wire.SAMPLES_HEAD_WORDS + count * (1 + MOTION_WORDS) + raw_words
+            wire.KIND_SAMPLES,
+            wire.SAMPLES_HEAD_WORDS + count * (1 + MOTION_WORDS) + raw_words + wire.SAMPLES_TAIL_WORDS,
         )
         samples[_PAYLOAD + 2] = count | plan.channels << 8
-        self._packing = samples, count, raw_words, copy_words, pack_vector, _put_head
+        self._packing = samples, count, raw_words, copy_words, pack_vector, _put_head_and_tail
         rows = memoryview(samples)[_PAYLOAD + wire.SAMPLES_HEAD_WORDS :]
         # Where the status words, α, the acceleration, ω and the readings go.
         self._parts = [pointer(rows[count * before :]) for before in (0, 1, 4, 7, 10)]
@@ -50,13 +55,14 @@ class Writer:
         self._status[-1 - wire.CRC_WORDS] = how
 
     def send_samples(self, block: "Block") -> None:
-        frame, count, raw_words, copy_words, pack_vector, put_head = self._packing
+        frame, count, raw_words, copy_words, pack_vector, put_ends = self._packing
         status_part, alpha_part, accel_part, omega_part, raw_part = self._parts
-        raw, _, motion, status = block.pointers
+        raw, statistics, motion, status = block.pointers
         copy_words(status, 0, status_part, count)
         copy_words(block.unbridged if block.is_bridged else raw, 0, raw_part, raw_words)
-        put_head(
+        put_ends(
             frame,
+            statistics,
             block.number,
             pack_vector(motion, 0, alpha_part, count),
             pack_vector(motion, 3, accel_part, count),
@@ -73,12 +79,12 @@ class Writer:
         frame[_PAYLOAD + 5] = cause
         self._send(frame)
 
-    def send_status(self, grid: "Grid", causes: bytearray, rest_q8: "array[int]") -> None:
+    def send_status(self, grid: "Grid", causes: bytearray, offsets_q8: "array[int]") -> None:
         frame = self._status
         _put_long(frame, _PAYLOAD, grid.state[BLOCK])
         _put_long(frame, _PAYLOAD + 2, grid.epoch_ticks)
         _put_long(frame, _PAYLOAD + 4, grid.state[IDLE_US])
-        _put_channels(frame, _PAYLOAD + 6, rest_q8, causes, self._plan.channels)
+        _put_channels(frame, _PAYLOAD + 6, offsets_q8, causes, self._plan.channels)
         self._send(frame)
 
     def send_description(self) -> None:
@@ -117,12 +123,19 @@ def _number(frame: ptr16, sequence: ptr16) -> int:
 
 
 @micropython.viper
-def _put_head(frame: ptr16, block: int, alpha_shift: int, accel_shift: int, omega_shift: int) -> object:
+def _put_head_and_tail(
+    frame: ptr16, statistics: ptr32, block: int, alpha_shift: int, accel_shift: int, omega_shift: int
+) -> object:
     frame[_PAYLOAD] = block & 0xFFFF
     frame[_PAYLOAD + 1] = block >> 16
     frame[_PAYLOAD + 3] = alpha_shift
     frame[_PAYLOAD + 4] = accel_shift
     frame[_PAYLOAD + 5] = omega_shift
+    end = _PAYLOAD + (frame[_PAYLOAD_BYTES] >> 1)
+    frame[end - 3] = statistics[_OMEGA_ERROR]
+    frame[end - 2] = statistics[_OFFSET_ERROR]
+    misfit = statistics[_MISFIT] + 8 >> 4
+    frame[end - 1] = misfit if misfit < 0xFFFF else 0xFFFF
 
 
 @micropython.viper
@@ -132,9 +145,9 @@ def _put_long(frame: ptr16, at: int, value: int) -> object:
 
 
 @micropython.viper
-def _put_channels(frame: ptr16, at: int, rest_q8: ptr32, causes: ptr8, channels: int) -> object:
+def _put_channels(frame: ptr16, at: int, offsets_q8: ptr32, causes: ptr8, channels: int) -> object:
     for channel in range(channels):
-        frame[at] = rest_q8[channel] & 0xFFFF
-        frame[at + 1] = rest_q8[channel] >> 16
+        frame[at] = offsets_q8[channel] & 0xFFFF
+        frame[at + 1] = offsets_q8[channel] >> 16
         frame[at + 2] = causes[channel]
         at += 3

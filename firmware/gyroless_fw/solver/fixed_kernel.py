@@ -3,7 +3,7 @@
 from gyroless_fw.compat import TYPE_CHECKING, const, micropython, pointer, ptr32
 from gyroless_fw.inner_loops import integrate, project
 from gyroless_fw.solver import tables
-from gyroless_fw.solver.job import AT_REST, COUPLED, REST_RESULT, ROWS, ROWS_AT, new_job
+from gyroless_fw.solver.job import AT_REST, COUPLED, ROWS, ROWS_AT, new_job
 from gyroless_fw.words import copy_longs
 
 if TYPE_CHECKING:
@@ -34,7 +34,6 @@ class FixedKernel:
         job[ROWS_AT] = table + tables.HEADER_WORDS
         job[COUPLED] = self._tables[table + tables.COUPLED]
         copy_longs(offsets.sums(table), 0, job, AT_REST, 6)
-        copy_longs(offsets.rest_motion, 0, job, REST_RESULT, 6)
 
     def solve(self, block: "Block", first: int, end: int) -> None:
         project, integrate, job, tables, samples = self._solving

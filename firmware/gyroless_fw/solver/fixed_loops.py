@@ -4,7 +4,6 @@ The plan picks ω's unit as α's times half a step, so the trapezoid rule is two
 """
 
 from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16, ptr32
-from gyroless_fw.solver.tables import add_coupling
 
 if TYPE_CHECKING:
     from array import array
@@ -26,6 +25,7 @@ _OMEGA = const(6)
 _ZERO = const(1 << 29)
 _ROW_WORDS = const(20)
 _COEFFICIENT_ZERO = const(32768)
+_EXTRA_OMEGA_BITS = const(4)
 
 
 @micropython.viper
@@ -113,8 +113,52 @@ def _integrate(motion: ptr32, before: ptr32, job: ptr32, tables: object, buffer:
                 motion[at + axis + _OMEGA] = omega + zero
                 axis += 1
             if predicting:
-                add_coupling(tables, job[_ROWS_AT], 6, buffer, at + _OMEGA, bits, buffer, at)  # type: ignore[arg-type]
+                _add_coupling(tables, job[_ROWS_AT], 6, buffer, at + _OMEGA, bits, buffer, at)  # type: ignore[arg-type]
             predicting -= 1
         before = motion
         previous = at
         at += _MOTION_STRIDE
+
+
+@micropython.viper
+def _add_coupling(
+    tables: ptr16,
+    at: int,
+    rows: int,
+    motion: ptr32,
+    omega_at: int,
+    omega_bits: int,
+    sums: ptr32,
+    sums_at: int,
+) -> object:
+    """Add to each of `sums` a row's couplings times the products of the ω at `motion[omega_at]`."""
+    x = motion[omega_at] - _ZERO
+    y = motion[omega_at + 1] - _ZERO
+    z = motion[omega_at + 2] - _ZERO
+    size = x ^ x >> 31 | y ^ y >> 31 | z ^ z >> 31
+    shift = omega_bits - 15 - _EXTRA_OMEGA_BITS
+    extra = 2 * _EXTRA_OMEGA_BITS
+    while size >> shift > 0x7FFF:
+        shift += 1
+        extra -= 2
+    x >>= shift
+    y >>= shift
+    z >>= shift
+    xx = x * x >> 15
+    yy = y * y >> 15
+    zz = z * z >> 15
+    yz = y * z >> 15
+    zx = z * x >> 15
+    xy = x * y >> 15
+    zero = _COEFFICIENT_ZERO
+    end = sums_at + rows
+    while sums_at < end:
+        total = (tables[at + 12] - zero) * xx
+        total += (tables[at + 13] - zero) * yy
+        total += (tables[at + 14] - zero) * zz
+        total += (tables[at + 15] - zero) * yz
+        total += (tables[at + 16] - zero) * zx
+        total += (tables[at + 17] - zero) * xy
+        sums[sums_at] += total >> tables[at + 19] + extra
+        sums_at += 1
+        at += _ROW_WORDS

@@ -32,7 +32,7 @@ class FloatKernel:
         rows = np.array(list(plan.float_tables[start : start + _TABLE_FLOATS])).reshape((MAX_CHANNELS + 6, 6))
         self._gain = rows[: plan.channels, :]
         self._coupling = rows[MAX_CHANNELS:, :] if plan.tables[table + COUPLED] else None
-        self._rest = np.array(list(self._offsets.rest_q8)[: plan.channels]) / 256
+        self._offset_counts = np.array(list(self._offsets.now_q8)[: plan.channels]) / 256
 
     def solve(self, block: "Block", first: int, end: int) -> None:
         channels = self._plan.channels
@@ -42,10 +42,9 @@ class FloatKernel:
         previous = np.array([before[at + word] - MOTION_ZERO for word in range(MOTION_WORDS)])
         alpha, omega = previous[:3] * self._units[:3], previous[6:] * self._omega_unit
         solved, omegas = self._solver.solve(
-            raw[first:, :] - self._rest, self._gain, self._coupling, alpha, omega
+            raw[first:, :] - self._offset_counts, self._gain, self._coupling, alpha, omega
         )
-        rest = list(self._offsets.rest_motion) + [MOTION_ZERO] * 3
         for row in np.concatenate((solved / self._units, omegas / self._omega_unit), axis=1).tolist():
             at += MOTION_WORDS
             for word in range(MOTION_WORDS):
-                block.motion[at + word] = round(row[word]) + rest[word]
+                block.motion[at + word] = round(row[word]) + MOTION_ZERO

@@ -26,7 +26,7 @@ class FloatSolver:
     def solve(
         self, changes: "Array", gain: "Array", coupling: "Array | None", alpha: "Array", omega: "Array"
     ) -> "tuple[Array, Array]":
-        """Return (α, q) and ω, a row a sample, from the readings' changes since rest and the last α and ω.
+        """Return (α, q) and ω, a row a sample, from the readings less their offsets and the last α and ω.
 
         `gain` and `coupling` are the transposes of G and C.
         """

@@ -1,14 +1,15 @@
 """Picks each sample's table from its faults, and runs the kernel. A fallback is just another table."""
 
-from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr16, ptr32
-from gyroless_fw.history import MOTION_WORDS, MOTION_ZERO, SPIKE
+from gyroless_fw.compat import TYPE_CHECKING, const, micropython, ptr32
+from gyroless_fw.history import SPIKE
+from gyroless_fw.inner_loops import mark_run
 from gyroless_fw.link import wire
 from gyroless_fw.solver.fixed_kernel import FixedKernel
 from gyroless_fw.solver.tables import REASON
-from gyroless_fw.words import clamp
 
 if TYPE_CHECKING:
     from array import array
+    from typing import Any
 
     from gyroless_fw.history import Block
     from gyroless_fw.interfaces import Kernel
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from gyroless_fw.solver.offsets import Offsets
 
 _CHANNEL_MASK = const(0xFFF)
+_ZERO = const(1 << 29)
+_FAULTS = const(0)
+_STATUS = const(1)
+_STEPPED_NUMBER = const(2)
 
 
 def make_kernel(plan: "Plan", offsets: "Offsets") -> "Kernel":
@@ -28,44 +33,39 @@ def make_kernel(plan: "Plan", offsets: "Offsets") -> "Kernel":
 
 
 class Solver:
-    def __init__(self, plan: "Plan", offsets: "Offsets") -> None:
+    def __init__(self, plan: "Plan", offsets: "Offsets", omega_step: "array[int]") -> None:
         self._plan = plan
+        self._omega_step = omega_step
         self._omega_limit: int = (1 << plan.settings["omega_bits"]) - 1
         self.kernel = make_kernel(plan, offsets)
-        self._solving = plan.block_samples, _mark_run, self.kernel.solve
-        # The faults that the kernel is set up for, and the status word that goes with them.
-        self._faults = -1
-        self._status = 0
+        # The faults that the kernel is set up for, the status word that goes with them, and the number of the
+        # block that ends with ω's step, and must again if it is solved again.
+        self._solving: list[Any] = [-1, 0, -1, plan.block_samples, mark_run, self.kernel.solve]
 
     def solve(self, block: "Block") -> None:
         """Solve a block, or solve it again."""
-        count, mark_run, run_kernel = self._solving
+        selected, status, stepped_number, count, mark_run, run_kernel = self._solving
         faults = block.faults
         first = any_status = 0
         while first < count:
-            if faults[first] != self._faults:
-                self._select(faults[first])
-            status = self._status
-            end = mark_run(faults, first, block.status, count, status)
+            if faults[first] != selected:
+                selected = faults[first]
+                status = self._select(selected)
+            end = mark_run(faults, block.pointers[3], first, status << 8 | count)
             run_kernel(block, first, end)
             any_status |= status
             first = end
         block.any_status = any_status
+        if block.number == stepped_number:
+            _add_step(block.last_omega, self._omega_step, self._omega_limit)
 
-    def note_offsets(self) -> None:
-        self._faults = -1
+    def correct(self, newest: "Block") -> None:
+        """Go on with new offsets, and from an ω that has moved by the step."""
+        self._solving[_FAULTS] = -1
+        self._solving[_STEPPED_NUMBER] = newest.number
+        _add_step(newest.last_omega, self._omega_step, self._omega_limit)
 
-    def restart(self, known: "Block", omega: "array[int]", last: "Block") -> None:
-        """After `last`, go on as if `known` had ended at this ω."""
-        limit = self._omega_limit
-        for axis in range(3):
-            since = last.last_omega[axis] - known.last_omega[axis]
-            last.last_omega[axis] = MOTION_ZERO + clamp(omega[axis] - MOTION_ZERO + since, -limit, limit)
-            if last is known:
-                # That α came from the old offsets.
-                last.motion[axis - MOTION_WORDS] = MOTION_ZERO
-
-    def _select(self, faults: int) -> None:
+    def _select(self, faults: int) -> int:
         plan = self._plan
         failed = faults & _CHANNEL_MASK
         lost = failed | faults >> 12 & _CHANNEL_MASK
@@ -80,16 +80,14 @@ class Solver:
             reason = wire.REASON_CLIPPED
         if not reason and faults & SPIKE:
             reason = wire.REASON_SPIKE
-        self._faults = faults
-        self._status = lost | reason << wire.REASON_SHIFT
+        status = self._solving[_STATUS] = lost | reason << wire.REASON_SHIFT
+        self._solving[_FAULTS] = faults
         self.kernel.select(table)
+        return status
 
 
 @micropython.viper
-def _mark_run(faults: ptr32, at: int, status: ptr16, count: int, word: int) -> int:
-    """Set the status of the samples from `at` that share its faults, and return where they end."""
-    shared = faults[at]
-    while at < count and faults[at] == shared:
-        status[at] = word
-        at += 1
-    return at
+def _add_step(omega: ptr32, step: ptr32, limit: int) -> object:
+    for axis in range(3):
+        rate = omega[axis] - _ZERO + step[axis] - _ZERO
+        omega[axis] = (limit if rate > limit else 0 - limit if rate + limit < 0 else rate) + _ZERO

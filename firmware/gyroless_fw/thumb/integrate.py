@@ -1,4 +1,4 @@
-"""The twin of solver.fixed_loops.integrate, with solver.tables.add_coupling inside it."""
+"""The twin of solver.fixed_loops.integrate."""
 
 from gyroless_fw.compat import const, micropython
 

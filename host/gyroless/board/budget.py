@@ -54,7 +54,11 @@ def block_samples(rate_hz: float) -> int:
 
 
 def samples_frame_bytes(channels: int, rate_hz: float) -> int:
-    return _frame_bytes(wire.SAMPLES_HEAD_WORDS + block_samples(rate_hz) * (1 + MOTION_WORDS + channels))
+    return _frame_bytes(
+        wire.SAMPLES_HEAD_WORDS
+        + block_samples(rate_hz) * (1 + MOTION_WORDS + channels)
+        + wire.SAMPLES_TAIL_WORDS
+    )
 
 
 def budget(board: Board, rate_hz: float | None = None) -> Budget:

@@ -15,7 +15,8 @@ from gyroless.board.chips import FULL_SCALE_COUNTS
 from gyroless.health.spin import spin_sensitivity_m
 from gyroless.signals import STANDARD_GRAVITY_M_S2
 from gyroless.solver.subsystem import Subsystem
-from gyroless_fw.health.steadiness import REST_SEGMENTS, SEGMENT_BLOCKS
+
+REST_SEGMENTS, SEGMENT_BLOCKS = 6, 16
 
 # Longer than any impact keeps a sensor beyond its range.
 _RAILED_S = 0.1

@@ -17,15 +17,16 @@ from gyroless.board.schema import BoardFile
 from gyroless.errors import GyrolessError
 from gyroless.health.limits import Limits
 from gyroless.plan.catalogue import choose_subsystems, index_subsystems
+from gyroless.plan.estimate import estimate_settings
 from gyroless.plan.fixed_point import encode_table, float_table
 from gyroless.plan.hardware import hardware_settings
-from gyroless.plan.hold import Hold
 from gyroless.plan.limits import encode_limits
 from gyroless.plan.units import Units, choose_units
 from gyroless.solver.subsystem import Subsystem
 from gyroless.stream.description import Description
 from gyroless_fw import plan as plan_format
 from gyroless_fw.history import MAX_CHANNELS
+from gyroless_fw.link import wire
 
 _RATE_RANGE_HZ = (50, 100_000)
 # A block waits for the sample after its last, from a chip that may be slow.
@@ -61,8 +62,7 @@ def _build(name: str, board_json: str, calibration_json: str | None, rate_hz: fl
     limits = Limits(board, subsystems[0], rate_hz)
     block_samples = limits.block_samples
     units = choose_units(board, subsystems, rate_hz)
-    hold = Hold(limits, units)
-    tables = [encode_table(each, units, number, hold) for number, each in enumerate(subsystems)]
+    tables = [encode_table(each, units, number, subsystems[0]) for number, each in enumerate(subsystems)]
     starts = np.cumsum([0, *map(len, tables)])
     description = Description(
         board=board.file.model_dump(exclude_none=True) | {"name": board.name},
@@ -78,6 +78,7 @@ def _build(name: str, board_json: str, calibration_json: str | None, rate_hz: fl
         accel_unit_m_s2=units.accel_m_s2,
         omega_unit_rad_s=units.omega_rad_s,
         calibration=calibration.to_keys() if calibration else None,
+        tail_words=wire.SAMPLES_TAIL_WORDS,
     )
     settings = {
         "plan_id": description.plan_id,
@@ -90,7 +91,8 @@ def _build(name: str, board_json: str, calibration_json: str | None, rate_hz: fl
         "units": [units.alpha_rad_s2, units.accel_m_s2, units.omega_rad_s],
         "offsets_q8": np.rint(256 * board.offsets_m_s2 / units.counts_m_s2).astype(int).tolist(),
         "timing": _timing(rate_hz, block_samples, board.channels[0].chip.lag_periods),
-        "limits": encode_limits(limits, units) | hold.settings(),
+        "limits": encode_limits(limits, units),
+        "estimate": estimate_settings(limits, units),
         "sensor_masks": [
             sum(1 << column for column in board.channels_of(sensor))
             for sensor in range(len(board.file.sensor))

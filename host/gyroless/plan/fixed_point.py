@@ -5,21 +5,21 @@ import math
 import numpy as np
 
 from gyroless.health.spin import with_spin_first
-from gyroless.plan.hold import Hold
-from gyroless.plan.units import FULL_SPEED, Units
+from gyroless.plan.units import Units
 from gyroless.signals import Floats
 from gyroless.solver.stability import Verdict
 from gyroless.solver.subsystem import Subsystem
-from gyroless.solver.trust import VERDICT_REASONS, trusted_turn_rad
+from gyroless.solver.trust import VERDICT_REASONS
 from gyroless_fw.history import MAX_CHANNELS
 from gyroless_fw.solver import tables
 
 _PRODUCT_BITS = 15
+_MOST_NOISE_RATIO = 4
 _MAX_GAIN_SHIFT = 30
 _MAX_COUPLING_SHIFT = 30 - 2 * tables.EXTRA_OMEGA_BITS
 
 
-def encode_table(subsystem: Subsystem, units: Units, number: int, hold: Hold) -> list[int]:
+def encode_table(subsystem: Subsystem, units: Units, number: int, full: Subsystem) -> list[int]:
     """The words of one table, as gyroless_fw.solver.tables lays them out."""
     subsystem, sees_spin = with_spin_first(subsystem)
     row_units = np.repeat([units.alpha_rad_s2, units.accel_m_s2], 3)[:, None]
@@ -33,15 +33,9 @@ def encode_table(subsystem: Subsystem, units: Units, number: int, hold: Hold) ->
     words[tables.RESIDUALS] = residuals
     words[tables.COUPLED] = int(np.abs(coupling).sum() * 2**_PRODUCT_BITS >= 1)
     words[tables.NUMBER] = number
-    if subsystem.verdict is Verdict.STABLE:
-        carries, projection = hold.choose(subsystem)
-        words[tables.CARRIES] = int(carries)
-        words[tables.PROJECTION :] = np.rint(projection.ravel() * 128 + 128).astype(int).tolist()
-        words[tables.SEES_SPIN] = int(sees_spin)
-        turn_rad = units.omega_limit_rad_s / FULL_SPEED * hold.limits.block_s
-        words[tables.GROWTH] = min(
-            round(tables.GROWTH_BUDGET * turn_rad / trusted_turn_rad(subsystem)), 0xFFFF
-        )
+    words[tables.SEES_SPIN] = int(sees_spin and residuals > 0)
+    ratio = np.linalg.norm(subsystem.gain[:3]) / np.linalg.norm(full.gain[:3])
+    words[tables.ALPHA_NOISE_Q4] = round(16 * min(float(ratio), _MOST_NOISE_RATIO))
     for row in range(6):
         words += _encode_rows(gain[row : row + 1], coupling[row : row + 1])
     if residuals:

@@ -77,7 +77,9 @@ class _Model:
         )
         # Within each block, so that it does not matter how a stream is cut into batches.
         blocks = readings_m_s2.reshape(-1, count, len(about.channels))
-        slopes = np.gradient(blocks, axis=1).reshape(readings_m_s2.shape) if count > 1 else 0 * readings_m_s2
+        slopes = (
+            np.reshape(np.gradient(blocks, axis=1), readings_m_s2.shape) if count > 1 else 0 * readings_m_s2
+        )
         variance = tolerance_variance(
             self._errors, readings_m_s2 - self._offsets_m_s2, slopes * about.rate_hz, alpha, omega
         )

@@ -14,11 +14,13 @@ class Habit(NamedTuple):
     lasting_rad_s: tuple[float, float, float]
     # Whether a fast turn that goes on is itself a sign that ω is wrong.
     stops_turning: bool
+    # How long after a hard blow it is back to its habits.
+    settling_s: float
 
 
 HABITS: dict[BodyKind, Habit] = {
-    "head": Habit((1.5, 1.5, 1.5), (0.7, 0.7, 0.7), stops_turning=True),
+    "head": Habit((1.5, 1.5, 1.5), (0.7, 0.7, 0.7), stops_turning=True, settling_s=0.3),
     # It corners for seconds on end, but does not go on rolling or pitching.
-    "vehicle": Habit((0.3, 0.3, 0.5), (0.15, 0.15, 0.5), stops_turning=True),
-    "free": Habit((10.0, 10.0, 10.0), (10.0, 10.0, 10.0), stops_turning=False),
+    "vehicle": Habit((0.3, 0.3, 0.5), (0.15, 0.15, 0.5), stops_turning=True, settling_s=2.0),
+    "free": Habit((10.0, 10.0, 10.0), (10.0, 10.0, 10.0), stops_turning=False, settling_s=0.0),
 }

@@ -6,8 +6,11 @@ from gyroless.signals import Floats
 
 # Of the RMS length of a normal error. It holds 97 % if that is alike on three axes, 95 % on two, 92 % on one.
 RADIUS_PER_RMS = 1.75
-# With a wider bound ω is `omega_lost`. It is about a tenth of the rates that make a BrIC of 1.
+# ω is `omega_lost` with a bound wider than both this, about a tenth of the rates that make a BrIC of 1,
 MOST_OMEGA_BOUND_RAD_S = 5.0
+# and this share of its own recent peak, which fades over so long.
+MOST_OMEGA_BOUND_SHARE = 1 / 3
+PEAK_FADING_S = 1.28
 
 
 def radius(mean_square: Floats) -> Floats:

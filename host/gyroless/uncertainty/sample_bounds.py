@@ -1,4 +1,4 @@
-"""Carries the channels' errors through a subsystem's tables, into a ± for each sample's α and acceleration."""
+"""Carries the channels' errors through a subsystem's tables, into a ± for α and the acceleration."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def tolerance_variance(
     # The channels point all ways, so they show the acceleration's length.
     length = 3 * squares.mean(axis=1)
     gradient = 2 / 3 * (_square(alpha_rad_s2) + _square(omega_rad_s) ** 2)
-    variance = squares * (errors.gain**2 - errors.tilt_rad**2).clip(min=0)
+    variance: Floats = squares * (errors.gain**2 - errors.tilt_rad**2).clip(min=0)
     variance += np.column_stack([length, gradient]) @ np.array([errors.tilt_rad, errors.position_m]) ** 2
     variance += (slopes_m_s3 * errors.timing_s) ** 2
     return variance
@@ -37,7 +37,7 @@ def mean_squares(subsystem: Subsystem, variance: Floats, omega_rad_s: Floats, om
     `variance` is of each reading's own error, and `omega_error` is the mean square length of ω's.
     """
     gains = (*np.vsplit(subsystem.gain, 2), subsystem.residual_gain)
-    found = variance @ np.column_stack([(each**2).sum(axis=0) for each in gains])
+    found: Floats = variance @ np.column_stack([(each**2).sum(axis=0) for each in gains])
     for column, rows in enumerate((*np.vsplit(subsystem.coupling, 2), subsystem.residual_coupling)):
         forms = quadratic_forms(rows)
         squared = np.einsum("iab,ibc->ac", forms, forms)

@@ -7,7 +7,7 @@ from gyroless_fw import inner_loops
 from gyroless_fw.compat import filled
 from gyroless_fw.drivers import ads7953, adxl372, adxl375, mma655x
 from gyroless_fw.link.crc_table import crc_table
-from gyroless_fw.solver import job
+from gyroless_fw.solver import job, tables
 
 _ROUNDS = 12
 
@@ -26,6 +26,8 @@ def main(output):
             _decode_sets(output, words, turn)
             _decode_replies(output, words, turn)
             _project(output, words, turn)
+            _estimate(output, words, turn)
+            _check(output, words, turn, samples, channels)
             inner_loops.append_crc(words, table, 1 + 60 * turn)
             output.write(words[60 * turn : 60 * turn + 3])
 
@@ -79,6 +81,66 @@ def _project(output, words, turn):
         task[job.AT_REST + row] = sums[row]
     inner_loops.project(task, table, words, motion)
     output.write(array("I", (binascii.crc32(sums), binascii.crc32(motion))))
+
+
+def _spread(words, count, bits):
+    """Signed values of so many bits, as the firmware's buffers hold them."""
+    return array(
+        "I",
+        (
+            (1 << 29) + ((words[at] << 12 | words[at + 1] >> 4) - (1 << 27) >> 28 - bits)
+            for at in range(count)
+        ),
+    )
+
+
+def _estimate(output, words, turn):
+    matrix, sums = _spread(words, 256, 6 + 2 * turn), filled("I", 16)
+    inner_loops.dot_rows(matrix, _spread(memoryview(words)[300:], 15, 12), sums, 16 - turn)
+    gains = _spread(memoryview(words)[400:], 16, 14)
+    gains[15] = 2 * turn
+    inner_loops.subtract_outer(matrix, gains)
+    window = filled("I", 56)
+    for at in range(34):
+        window[at] = 1 << 29
+    window[49] = 8
+    for block in range(3):
+        statistics = array("I", (words[at + block] << 8 for at in range(64)))
+        blocks = inner_loops.add_block(
+            window, statistics, _spread(memoryview(words)[block:], 3, 27), 1 << block
+        )
+    output.write(array("I", [binascii.crc32(each) for each in (sums, matrix, window)] + [blocks]))
+
+
+def _check(output, words, turn, samples, channels):
+    statistics, means = filled("I", 80), filled("H", 12)
+    inner_loops.measure(words, statistics, samples, channels)
+    usual = array("I", (words[at] << 8 for at in range(12)))
+    inner_loops.follow_means(statistics, _spread(words, 80, 26), usual, means)
+    state = array("I", [turn] * 12 + [words[0]] * 12 + [0xB5] * 12 + [samples, channels, 3, 24, 3, 5 << 8, 0])
+    found = inner_loops.count_runs(state, words, statistics)
+    sensors = array(
+        "I",
+        [7 << at // 3 * 3 for at in range(12)] + [channels, turn] + [at and 4096 // at for at in range(13)],
+    )
+    statistics[36 + turn % channels] *= 1 + turn // 2
+    erratic = inner_loops.find_erratic(sensors, statistics, words[1] & words[2] & words[3] & 0xFFF)
+    faults, status = array("I", (at > 3 + turn for at in range(samples))), filled("H", samples)
+    end = inner_loops.mark_run(faults, status, turn % 3, words[0] << 8 | samples)
+    output.write(array("I", (erratic, statistics[60], end, binascii.crc32(status))))
+    still = filled("H", len(words), words[0])
+    inner_loops.measure(still, statistics, samples, channels)
+    found_still = [inner_loops.count_runs(state, still, statistics) for _ in range(2)]
+    table, sums = filled("H", 6 + 12 * 20), filled("I", 6, 1 << 29)
+    for at in range(len(table)):
+        table[at] = 4 if at % 20 == 5 else 32768 + (words[at] & 0x1FFF) - 0x1000
+    span = tables.centripetal_span(0, turn % 7, 27, samples)
+    inner_loops.add_centripetal(table, span, _spread(words, 9 * samples, 16 + turn), sums)
+    output.write(
+        array(
+            "I", [binascii.crc32(each) for each in (statistics, means, state, sums)] + [found] + found_still
+        )
+    )
 
 
 def _decode(output, words, turn):
