@@ -193,7 +193,9 @@ class Estimator:
             is_spinning = self._explain_surprise()
         elif is_started:
             self.has_bad_sensor = False
-        self.habits.choose(is_started, self._windows_to_prove > 0, is_surprised, is_spinning)
+        if self.habits.choose(is_started, self._windows_to_prove > 0, is_surprised, is_spinning):
+            self.is_lost = True
+            self.widen_offsets(self.window.words[window.WORKING], self.spread[spread.LEAST_SPIN_LEVEL])
         self._take_habit()
 
     def _take_habit(self) -> None:

@@ -48,8 +48,8 @@ class Habits:
         # What the window gives, whether ω is in doubt, the last axis taken, and how many more to take.
         self._choice = [_NOTHING, 0, 0, 0]
 
-    def choose(self, is_started: bool, is_in_doubt: bool, is_surprised: bool, is_spinning: bool) -> None:
-        """Call for each window, after its residuals."""
+    def choose(self, is_started: bool, is_in_doubt: bool, is_surprised: bool, is_spinning: bool) -> bool:
+        """Call for each window, after its residuals. Return whether ω has turned out to be running away."""
         words, closed, finer_bits, fastest_usual, resting, settling_windows, longest_turn = self._choosing
         speed = distance(closed.at, MOTION_ZEROS, 0b111)
         # With no spin in the readings, a misfit means that ω is wrong, however sure the filter is.
@@ -79,6 +79,8 @@ class Habits:
             self._turning_windows += 1
         elif longest_turn:
             self.unchecked_turn = speed << finer_bits >> 5
+            return evidence == _USUAL
+        return False
 
     def take_axis(self) -> int:
         """Call three times after `choose`. Return the size of the innovation."""

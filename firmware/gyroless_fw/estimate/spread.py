@@ -16,7 +16,7 @@ _GAIN_SHARE_Q12 = const(1)
 _MISFIT_SHARE_Q12 = const(2)
 _OFFSET_WALK_Q8 = const(3)
 _CURVING_Q8 = const(4)
-_LEAST_SPIN_LEVEL = const(5)
+LEAST_SPIN_LEVEL = const(5)
 _OMEGA_ERROR_Q8 = const(6)
 _OFFSET_ERROR_Q8 = const(7)
 OFFSET_BITS = const(8)
@@ -105,8 +105,8 @@ def allow_for_window(words: ptr32, closed: ptr32, spread: ptr32, is_started: int
     # The residuals' slopes are taken at an ω that is this far off, and so miss that error's square.
     curving = (omega_variance >> 12) * spread[_CURVING_Q8] >> 8
     # With the offsets known, the readings themselves limit that.
-    if is_started and curving > level + spread[_LEAST_SPIN_LEVEL]:
-        curving = level + spread[_LEAST_SPIN_LEVEL]
+    if is_started and curving > level + spread[LEAST_SPIN_LEVEL]:
+        curving = level + spread[LEAST_SPIN_LEVEL]
     return int(hypot(spread[_NOISE_LEVEL], hypot(curving, level * spread[_MISFIT_SHARE_Q12] >> 12)))
 
 

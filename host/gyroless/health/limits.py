@@ -16,7 +16,6 @@ from gyroless.health.spin import spin_sensitivity_m
 from gyroless.signals import STANDARD_GRAVITY_M_S2
 from gyroless.solver.subsystem import Subsystem
 
-REST_SEGMENTS, SEGMENT_BLOCKS = 6, 16
 
 # Longer than any impact keeps a sensor beyond its range.
 _RAILED_S = 0.1
@@ -42,16 +41,6 @@ _BLOW = 0.012
 _CALM = 0.25
 _LARGEST_OFFSET = 0.04
 _LARGEST_OFFSET_STEP = 0.006
-# Offsets wander with temperature: so much a second, and so much in all.
-_CREEP_PER_S = 1e-5
-_CREEP_CEILING = 0.0015
-# What a recording that is played through an ideal sensor may bring with it.
-_LEAST_NOISE = 0.00025
-
-# About a blind axis: faster, and for longer, than a person turns a head or a helmet.
-RUNAWAY_RAD_S = 4.0
-_RUNAWAY_S = 0.6
-_BLIND_SINE = 0.35
 
 # The residuals that the parts' tolerance can leave, in units of that tolerance: as a share of the signal,
 # and as a share of ω times the signal's integral.
@@ -156,48 +145,6 @@ class Limits:
         return _BLOW * self._working_range_m_s2
 
     @property
-    def block_noise_m_s2(self) -> float:
-        return max(self._noise_m_s2, _LEAST_NOISE * self.range_m_s2) / math.sqrt(self.block_samples)
-
-    @property
-    def segment_noise_m_s2(self) -> float:
-        return self.block_noise_m_s2 / math.sqrt(SEGMENT_BLOCKS)
-
-    @property
-    def rest_floor_m_s2(self) -> float:
-        """Five deviations of the difference between two rests."""
-        return max(5 * self.segment_noise_m_s2 * math.sqrt(2 / REST_SEGMENTS), 2 * self.count_m_s2)
-
-    @property
-    def creep_m_s3(self) -> float:
-        return _CREEP_PER_S * self.range_m_s2
-
-    @property
-    def rest_ceiling_m_s2(self) -> float:
-        return self.rest_floor_m_s2 + _CREEP_CEILING * self.range_m_s2
-
-    @property
-    def offset_error_m_s2(self) -> float:
-        """How far off the offsets can be when they have just been taken."""
-        samples = REST_SEGMENTS * SEGMENT_BLOCKS * self.block_samples
-        return max(4 * self._noise_m_s2 / math.sqrt(samples), self.count_m_s2 / 4)
-
-    @property
-    def rounding_error_m_s2(self) -> float:
-        """Three deviations of the difference between a rest's rounding and another attitude's."""
-        rounding_g = max(channel.chip.rounding_g(self.rate_hz) for channel in self.board.channels)
-        return 3 * math.sqrt(2) * rounding_g * STANDARD_GRAVITY_M_S2
-
-    @property
-    def runaway_segments(self) -> int:
-        return math.ceil(_RUNAWAY_S / SEGMENT_BLOCKS / self.block_s)
-
-    @property
-    def blind_m(self) -> float:
-        """With residuals under this many times ω², ω is too near a blind axis for them to check it."""
-        return _BLIND_SINE * self.spin_sensitivity_m
-
-    @property
     def largest_offset_m_s2(self) -> float:
         return _LARGEST_OFFSET * self.range_m_s2
 
@@ -219,11 +166,6 @@ class Limits:
         step_m_s2 = max(channel.chip.step_counts * channel.chip.count_m_s2 for channel in self.board.channels)
         most_m_s2 = max(_MOST_WORKING_RANGE_G * STANDARD_GRAVITY_M_S2, _LEAST_WORKING_STEPS * step_m_s2)
         return min(self.range_m_s2, most_m_s2)
-
-    @property
-    def _noise_m_s2(self) -> float:
-        chips = (channel.chip for channel in self.board.channels)
-        return max(chip.noise_g(self.rate_hz) / chip.count_g * chip.count_m_s2 for chip in chips)
 
     @property
     def _noise_steps(self) -> float:
