@@ -42,7 +42,9 @@ class App:
         self._sampler = Sampler(plan, sensors, self._grid, self._history, self._ledger)
         # Where the sensors can wait, the write has its turn first, or the frames would overflow its queue.
         self._urgent_us = self._grid.block_us + max(0, self._sampler.slack_us - self._grid.block_us >> 1)
-        self._has_fallen_behind = self._should_retry = False
+        self._has_fallen_behind = False
+        # Whether the next step has neither a gap to bridge nor a sensor to restart.
+        self._is_plain = True
         self._stepping = (
             self._pipeline,
             self._pipeline.do_chores,
@@ -83,10 +85,7 @@ class App:
         pipeline, do_chores, next_block, take = self._stepping
         # Slow work that the last block left, put off until its frame had gone.
         do_chores()
-        if self._should_retry:
-            self._should_retry = False
-            self._sampler.retry()
-        block = None if self._has_fallen_behind else next_block()
+        block = next_block() if self._is_plain or self._prepare() else None
         if block is None:
             self._bridge_gap()
             return
@@ -97,11 +96,20 @@ class App:
         elif number % STATUS_EVERY_BLOCKS == 1:
             self._writer.send_status(self._grid, self._ledger.causes, pipeline.found_offsets_q8())
         elif number % STATUS_EVERY_BLOCKS == 3 and self._ledger.retry:
-            self._should_retry = True
+            self._is_plain = False
+
+    def _prepare(self) -> bool:
+        """Return whether the next block follows on."""
+        if self._has_fallen_behind:
+            return False
+        self._is_plain = True
+        self._sampler.retry()
+        return True
 
     def _bridge_gap(self) -> None:
         """Samples were lost. Send what came before, a block a step; the jump in numbers says how many."""
         self._has_fallen_behind = self._pipeline.break_off()
+        self._is_plain = not self._has_fallen_behind
         if not self._has_fallen_behind:
             self._writer.send_event(self._history.newest.number, 0, 0, wire.CAUSE_OVERRUN)
             self._sampler.acquire()

@@ -3,6 +3,8 @@
 from gyroless_fw.compat import TYPE_CHECKING, filled, pointer, ptr16, ptr32
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from gyroless_fw.plan import Plan
 
 # Viper and assembler loops spell these out as constants of their own.
@@ -72,8 +74,8 @@ class Block:
             pointer(self.status),
         )
         self.seam = pointer(self.last_two_rows)
-        # The older block's statistics, and this one's swings, middle ω and statistics.
-        self.for_checks = self.pointers
+        # Its statistics and motion, the older block's statistics, its swings, and ω at its middle sample.
+        self.for_checks: tuple[Any, ...] = ()
 
 
 class History:
@@ -87,7 +89,7 @@ class History:
             swings = pointer(memoryview(block.statistics)[_SWINGS:])
             middle = plan.block_samples // 2 * MOTION_WORDS + 6
             middle_omega = pointer(memoryview(block.motion)[middle:])
-            block.for_checks = block.older.pointers[1], swings, middle_omega, block.pointers[1]
+            block.for_checks = block.pointers[1:3] + (block.older.pointers[1], swings, middle_omega)
         self.newest = blocks[0]
         # The unsent blocks are those after this one, up to the newest.
         self.last_sent = blocks[0]

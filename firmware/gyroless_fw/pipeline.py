@@ -1,4 +1,4 @@
-"""What happens to a block between alignment and the wire: checks, solving, offsets and trust."""
+"""What happens to a block between alignment and the wire: checks, solving, trust and the estimator."""
 
 from gyroless_fw.compat import TYPE_CHECKING, bind, const, filled
 from gyroless_fw.estimate.estimator import Estimator
@@ -52,16 +52,18 @@ class Pipeline:
         self._trust = Trust(plan.block_samples, ledger, self._estimator)
         erratic = ErraticCheck(plan, history, ledger, self._treatment)
         bind(self, "_solve_stale", "_release")
-        self._measuring = plan.block_samples, plan.channels, measure, measure_seam
-        self._checking = self._frozen, self._frozen.check, self._treatment, erratic.check
+        measuring = plan.block_samples, plan.channels, measure, measure_seam
+        checking = self._frozen, self._frozen.check, self._treatment, erratic.check
         self._solving = ledger, history, self.solver.solve, self._rigidity.check
         self._releasing = ledger, history, self._trust.judge, writer.send_samples
+        self._taking = measuring, checking, self._solving, self._release
         self._doing_chores = ledger, self._estimator.take
 
     def take(self, block: "Block") -> None:
         """Check and solve the newest block, and send the one that leaves the look-behind."""
-        samples, channels, measure, measure_seam = self._measuring
-        frozen, check_frozen, treatment, check_erratic = self._checking
+        measuring, checking, solving, release = self._taking
+        samples, channels, measure, measure_seam = measuring
+        frozen, check_frozen, treatment, check_erratic = checking
         raw, statistics, _, _ = block.pointers
         older = block.older
         measure(raw, statistics, samples, channels)
@@ -72,7 +74,7 @@ class Pipeline:
         if treatment.jumped:
             treatment.age_jump()
         check_erratic(block, statistics)
-        ledger, history, solve, check_rigidity = self._solving
+        ledger, history, solve, check_rigidity = solving
         if ledger.stale is block:
             ledger.stale = None
             solve(block)
@@ -85,7 +87,7 @@ class Pipeline:
                 self._solve_stale(1)
         # The ring is full when the next block would overwrite the one that the oldest unsent goes on from.
         if block.newer is history.last_sent:
-            self._release()
+            release()
 
     def do_chores(self) -> None:
         """The slow work that `take` leaves, so that its frame can go first."""

@@ -141,7 +141,7 @@ class Estimator:
         block = history.last_sent
         if block is not taken:
             taking[_TAKEN] = block
-            _, _, omega, statistics = block.for_checks
+            statistics, _, _, _, omega = block.for_checks
             for step in schedule[add_block(sums, statistics, omega, block.any_status)]:
                 step()
 

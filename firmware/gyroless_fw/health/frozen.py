@@ -121,12 +121,11 @@ class FrozenCheck:
 def _note_noisy(state: ptr32) -> object:
     noisy = 0
     for channel in range(state[_CHANNELS]):
-        history = state[_JITTERED + channel]
-        blocks = 0
-        while history:
-            history &= history - 1
-            blocks += 1
-        if blocks > 4:
+        # The bits of a byte, counted in pairs and then in fours.
+        blocks = state[_JITTERED + channel]
+        blocks -= blocks >> 1 & 0x55
+        blocks = (blocks & 0x33) + (blocks >> 2 & 0x33)
+        if (blocks & 15) + (blocks >> 4) > 4:
             noisy |= 1 << channel
     state[_NOISY] = noisy
 

@@ -17,7 +17,7 @@ class Ledger:
         self._writer = writer
         self.failed = 0
         self.causes = bytearray(MAX_CHANNELS)
-        # Channels that never come back: rest cannot prove a gain, and a second failure would be flapping.
+        # Channels that never come back: no calm can prove a gain, and a second failure would be flapping.
         self.barred = 0
         self._returned = 0
         # The channels last barred for their gain or bias, and in which block.

@@ -35,6 +35,7 @@ class Recovery:
         self._floor: int = limits["residual_floor"]
         self._level_share_q8: int = limits["level_share_q8"]
         self._unfit = 0
+        self._is_proving = False
         self._proven_windows = bytearray(MAX_CHANNELS)
         self._windows_to_retry = 0
         self._residuals = filled("I", 6)
@@ -57,9 +58,12 @@ class Recovery:
         elif hopeful:
             ledger.retry = hopeful
             self._windows_to_retry = _RETRY_WINDOWS
+        if not fit and not self._is_proving:
+            return
         window.take_as_usual(fit)
         if fit and not self._moves_with_the_others(fit):
             fit = 0
+        self._is_proving = fit != 0
         proven = _count_proof(self._proven_windows, fit, window.means_q8, self._largest_offset_q8)
         if proven:
             ledger.acquit(proven)

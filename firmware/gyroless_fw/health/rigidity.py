@@ -21,6 +21,8 @@ from gyroless_fw.solver.tables import (
 from gyroless_fw.words import copy_longs
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from gyroless_fw.history import Block
     from gyroless_fw.plan import Plan
     from gyroless_fw.solver.offsets import Offsets
@@ -81,10 +83,11 @@ class RigidityCheck:
         self._job[job.END] = 1
         self._buffers = filled("H", MAX_CHANNELS), filled("I", 6)
         fixed = self._settings, spread, plan.tables, self._job, usual_q8, MOTION_ZEROS
-        self._pointers = [pointer(each) for each in self._buffers + fixed]
-        self._loops = follow_means, project, add_centripetal, distance, _assess
+        pointers = [pointer(each) for each in self._buffers + fixed]
+        loops = follow_means, project, add_centripetal, distance, _assess
         # The channels that are lacking now, the others, a bit for each residual, and their rows' span.
-        self._selection = [-1, 0, 0, 0]
+        # What `check` needs besides follows, to spare it two look-ups.
+        self._selection: list[Any] = [-1, 0, 0, 0, loops, pointers]
 
     def note_offsets(self) -> None:
         self._selection[0] = -1
@@ -94,11 +97,10 @@ class RigidityCheck:
         selection, lacking = self._selection, block.any_status & _CHANNEL_MASK
         if lacking != selection[0]:
             self._select(lacking)
-        _, working, rows, span = selection
-        follow_means, project, add_centripetal, distance, assess = self._loops
-        means, residuals, settings, spread, tables, task, usual_q8, zeros = self._pointers
-        _, statistics, motion, _ = block.pointers
-        older, swings, omega, _ = block.for_checks
+        _, working, rows, span, loops, pointers = selection
+        follow_means, project, add_centripetal, distance, assess = loops
+        means, residuals, settings, spread, tables, task, usual_q8, zeros = pointers
+        statistics, motion, older, swings, omega = block.for_checks
         follow_means(statistics, older, usual_q8, means)
         if rows:
             project(task, tables, means, residuals)

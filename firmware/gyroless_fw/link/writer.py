@@ -36,10 +36,10 @@ class Writer:
             wire.SAMPLES_HEAD_WORDS + count * (1 + MOTION_WORDS) + raw_words + wire.SAMPLES_TAIL_WORDS,
         )
         samples[_PAYLOAD + 2] = count | plan.channels << 8
-        self._packing = samples, count, raw_words, copy_words, pack_vector, _put_head_and_tail
+        packing = samples, count, raw_words, copy_words, pack_vector, _put_head_and_tail
         rows = memoryview(samples)[_PAYLOAD + wire.SAMPLES_HEAD_WORDS :]
         # Where the status words, α, the acceleration, ω and the readings go.
-        self._parts = [pointer(rows[count * before :]) for before in (0, 1, 4, 7, 10)]
+        parts = [pointer(rows[count * before :]) for before in (0, 1, 4, 7, 10)]
         self._event = self._frame(wire.KIND_EVENT, 6)
         self._status = self._frame(
             wire.KIND_STATUS, wire.STATUS_FIXED_WORDS + wire.STATUS_CHANNEL_WORDS * plan.channels
@@ -49,14 +49,16 @@ class Writer:
         self._chunks = self._chunk[_PAYLOAD + 1] = len(plan.description) // wire.DESCRIPTION_CHUNK_WORDS
         self._next_chunk = 0
         self._send = self._seal_and_write
+        self._sending = packing, parts, self._send
 
     def note_start(self, how: int) -> None:
         """Every status repeats it, since the host is seldom listening at the start."""
         self._status[-1 - wire.CRC_WORDS] = how
 
     def send_samples(self, block: "Block") -> None:
-        frame, count, raw_words, copy_words, pack_vector, put_ends = self._packing
-        status_part, alpha_part, accel_part, omega_part, raw_part = self._parts
+        packing, parts, send = self._sending
+        frame, count, raw_words, copy_words, pack_vector, put_ends = packing
+        status_part, alpha_part, accel_part, omega_part, raw_part = parts
         raw, statistics, motion, status = block.pointers
         copy_words(status, 0, status_part, count)
         copy_words(block.unbridged if block.is_bridged else raw, 0, raw_part, raw_words)
@@ -68,7 +70,7 @@ class Writer:
             pack_vector(motion, 3, accel_part, count),
             pack_vector(motion, 6, omega_part, count),
         )
-        self._send(frame)
+        send(frame)
 
     def send_event(self, block: int, age_samples: int, channel_mask: int, cause: int) -> None:
         """Report something that began `age_samples` before the end of a block."""

@@ -42,7 +42,7 @@ class FixedKernel:
         if is_part:
             _set_span(job, first, end, first or samples)
         project(job, tables, raw, motion)
-        integrate(job, tables, motion, motion if first else block.older.motion)
+        integrate(job, tables, motion, motion if first else block.older.pointers[2])
         if is_part:
             _set_span(job, 0, samples, samples)
 

@@ -30,7 +30,7 @@ _EXTRA_OMEGA_BITS = const(4)
 
 @micropython.viper
 def project(job: ptr32, tables: ptr16, raw: ptr16, motion: ptr32) -> object:
-    """G·(a − a at rest). A row at a time, so that its gains are fetched once."""
+    """G·(a − the offsets). A row at a time, so that its gains are fetched once."""
     stride = job[_CHANNELS]
     end = job[_END] * stride
     row_at = job[_ROWS_AT]

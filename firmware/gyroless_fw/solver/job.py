@@ -16,7 +16,7 @@ OMEGA_BITS = 4
 ROWS_AT = 5
 ROWS = 6
 COUPLED = 7
-# For six rows, plus MOTION_ZERO: the row's sum at rest, then the result that it should give there.
+# For six rows, plus MOTION_ZERO: the row's sum of the offsets, then the result that it should give there.
 AT_REST = 8
 REST_RESULT = 14
 # The rest is the assembler's scratch space.

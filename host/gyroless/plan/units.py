@@ -1,7 +1,7 @@
 """Chooses the units of the firmware's integers, so that nothing can overflow 32 bits.
 
-A result is G·(a − a at rest) + (α, q at rest) + C·s(ω). Units are chosen to hold the three terms to
-2^28, 2^27 and 2^27 for any readings at all, so a result is within ±2^29, and ω plus two α within ±2^31.
+A result is G·(a − the offsets) + C·s(ω). Units are chosen to hold the two terms to 2^28 and 2^27 for
+any readings at all, so a result is within ±2^29, and ω plus two α within ±2^31.
 """
 
 import math

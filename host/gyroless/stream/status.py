@@ -17,7 +17,8 @@ class Status(NamedTuple):
     # Its microsecond counter at sample 0, and how long it has slept since. Both wrap at 2^30.
     epoch_ticks: int
     idle_us: int
-    # For each channel: its reading at the last rest, and why it has failed (0 if it has not).
+    # For each channel: its offset, or from older firmware its reading at the last rest, and why it has
+    # failed (0 if it has not).
     rest_counts: tuple[float, ...]
     causes: tuple[int, ...]
     # A wire.START_*, or 0.
