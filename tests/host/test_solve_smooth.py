@@ -17,11 +17,11 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore:ω may be off")
 _HELMET = load_board("helmet-adxl375")
 
 
-def _assert_honest(runs, names=("alpha_rad_s2", "omega_rad_s", "accel_m_s2"), least_share=0.93):
+def _assert_honest(runs, names=("alpha_rad_s2", "omega_rad_s", "accel_m_s2")):
     for name in names:
         share, ratio = coverage(runs, name)
         print(f"{name}: {share:.1%} within the bound, whose median is {ratio:.1f} RMS errors")
-        assert share > least_share
+        assert share > 0.93
         assert ratio < 3
 
 
@@ -45,8 +45,7 @@ def test_a_body_that_never_rests_is_smoothed_with_parts_as_sold(name, body, drop
     print(f"{name} without {drop}: worst ω error {worst_rad_s:.2f} rad/s")
     assert worst_rad_s < most_rad_s
     assert all(result.trusted.all() for result, _ in runs)
-    # A vehicle's error in yaw lasts a whole run, so three runs are few.
-    _assert_honest(runs, ("alpha_rad_s2", "omega_rad_s"), 0.85 if body is driven else 0.93)
+    _assert_honest(runs, ("alpha_rad_s2", "omega_rad_s"))
 
 
 @pytest.mark.parametrize("drop", [(), ["2"]])

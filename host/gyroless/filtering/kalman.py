@@ -18,6 +18,8 @@ from gyroless.signals import Floats
 from gyroless.solver.integrate import OMEGA_LIMIT_RAD_S
 from gyroless.solver.piecewise import Piece
 
+# How long an error in ω stays much the same.
+_OMEGA_LASTING_S = 0.4
 # In deviations of a chi-square: larger residuals mean that the channels are worse than the model says.
 _GATE_DEVIATIONS = 4.0
 # A misfit that goes on for this long may all be a change in the offsets.
@@ -103,7 +105,9 @@ class _Walker:
         if self._model.habit and residuals:
             # The residuals are quadratic in ω, so an error in it moves them even where their slope is zero.
             bent = tables.slopes[3:] @ self.covariance[:3, :3]
-            of_residuals += max(LASTING_S / span_s, 1) / 2 * bent.reshape(-1, 9) @ bent.mT.reshape(-1, 9).T
+            of_residuals += (
+                max(_OMEGA_LASTING_S / span_s, 1) / 2 * bent.reshape(-1, 9) @ bent.mT.reshape(-1, 9).T
+            )
             if excess := _excess(linear.residuals_m_s2, of_residuals):
                 self._excess += excess
                 joint += excess * by_offset @ by_offset.T
