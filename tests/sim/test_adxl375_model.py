@@ -390,3 +390,19 @@ def test_runs_on_micropython_with_the_heap_locked(tmp_path):
         [sys.executable, "-m", "micropython_unix", str(script)], capture_output=True, text=True, timeout=60
     )
     assert result.stdout.split() == ["f2", "830beeff1800eeff9020"], result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("fifo", [BYPASS, STREAM])
+@pytest.mark.parametrize("gap_ns", [0, 2_000, 5_000, 40 * TICK_NS])
+def test_a_burst_read_at_once_is_the_same_as_byte_by_byte(fifo, gap_ns):
+    slow, quick = (Bench().start(fifo).wait_ticks(5) for _ in range(2))
+    request, reply, byte_ns = bytes([0xC0 | DATA] + [0] * 7), bytearray(8), 1_600
+
+    for _ in range(8):
+        quick.chip.select(quick.now_ns, quick.mode, quick.clock_hz)
+        assert quick.chip.read_at_once(request, reply, quick.now_ns, byte_ns)
+        quick.chip.deselect(quick.now_ns + 8 * byte_ns)
+        quick.now_ns += 8 * byte_ns + gap_ns
+
+        assert reply[1:] == slow.transfer(request, gap_ns)
+        assert quick.read(FIFO_STATUS) == slow.read(FIFO_STATUS)

@@ -16,7 +16,6 @@ from gyroless.health.spin import spin_sensitivity_m
 from gyroless.signals import STANDARD_GRAVITY_M_S2
 from gyroless.solver.subsystem import Subsystem
 
-
 # Longer than any impact keeps a sensor beyond its range.
 _RAILED_S = 0.1
 # A part that repeats one sample in three makes such a run by chance about once in 10^11 samples.

@@ -40,10 +40,11 @@ class VirtualSpi:
     def write_readinto(self, request: "bytes | bytearray", reply: bytearray) -> None:
         socket = self._selected
         now_ns = self._clock.now_ns
-        for at in range(len(request)):
-            reply[at] = socket.exchange(request[at], now_ns) if socket else 0xFF
-            now_ns += self._byte_ns
-        self._clock.now_ns = now_ns + _SPI_CALL_NS
+        byte_ns = self._byte_ns
+        if not (socket and socket.read_at_once(request, reply, now_ns, byte_ns)):
+            for at in range(len(request)):
+                reply[at] = socket.exchange(request[at], now_ns + at * byte_ns) if socket else 0xFF
+        self._clock.now_ns = now_ns + len(request) * byte_ns + _SPI_CALL_NS
         self._seen_mode = self._mode
 
 

@@ -36,6 +36,7 @@ class ChipSocket:
         self._sticks_at_ns = miso_sticks_at_ns
         self._flip = 4 if corrupts_writes else 0
         self._is_command = True
+        self._reads_at_once = hasattr(self.models[0], "read_at_once") and not corrupts_writes
 
     def select(self, now_ns: int, mode: int, clock_hz: int) -> None:
         if self._begin(now_ns):
@@ -47,6 +48,14 @@ class ChipSocket:
             return self._floating_byte
         miso: int = self.models[life].exchange(self._spoil(mosi) if self._flip else mosi, now_ns)
         return miso if now_ns < self._sticks_at_ns else self._floating_byte
+
+    def read_at_once(self, request: "bytes | bytearray", reply: bytearray, now_ns: int, byte_ns: int) -> bool:
+        """A whole transfer in one step, to save a replay time. False if it needs `exchange`."""
+        end_ns = now_ns + len(request) * byte_ns
+        if self._reads_at_once and end_ns < self._sticks_at_ns and self._is_alive(end_ns):
+            is_done: bool = self.models[self._life].read_at_once(request, reply, now_ns, byte_ns)
+            return is_done
+        return False
 
     def deselect(self, now_ns: int) -> None:
         if self._life != DEAD:

@@ -17,6 +17,9 @@ from gyroless_sim.scenario import Scenario
 
 _LAUNCHER = "launch.py"
 _VIPER_DECORATOR = re.compile(rb"^@micropython\.viper(?=\r?$)", re.MULTILINE)
+# A replay spends most of its time in these models, which are quicker as machine code.
+_BUSY_MODULES = re.compile(r"(chips/\w+|tape|buses|chip_socket|i2c_wires|pacer|ideal)\.py")
+_METHOD = re.compile(rb"^    def (?!__)", re.MULTILINE)
 _SPARE_HEAP_BYTES = 8 << 20
 # `python -m micropython_unix` would drop the exit status.
 _UNIX_PORT = [sys.executable, "-c", "import micropython_unix, sys; sys.exit(micropython_unix.main())"]
@@ -27,7 +30,10 @@ def stream(scenario: Scenario, runtime: Runtime) -> Generator[bytes, None, None]
     package = Path(rig.__file__).parent
     files = source_files(scenario.plan) | scenario.rig_files() | {"gyroless_sim/__init__.py": b""}
     for path in package.rglob("*.py"):
-        files[f"gyroless_sim/rig/{path.relative_to(package).as_posix()}"] = path.read_bytes()
+        name, source = path.relative_to(package).as_posix(), path.read_bytes()
+        if runtime is Runtime.MICROPYTHON and _BUSY_MODULES.fullmatch(name) and _unix_port_has_viper():
+            source = _METHOD.sub(rb"    @micropython.native\n\g<0>", source)
+        files[f"gyroless_sim/rig/{name}"] = source
     return run_program("from gyroless_sim.rig.run import run as main", files, runtime)
 
 

@@ -155,6 +155,26 @@ class Adxl345Family(I2cTarget):
             self._write_next(mosi, now_ns)
         return UNDRIVEN_BYTE
 
+    def read_at_once(self, request: "bytes | bytearray", reply: bytearray, now_ns: int, byte_ns: int) -> bool:
+        """What `exchange` would do for a sound burst over the data and FIFO_CTL. False for anything else."""
+        is_burst = (
+            self._phase == _COMMAND and len(request) == 8 and request[0] == _READ | _MULTI_BYTE | _DATAX0
+        )
+        if not is_burst or self._garbled or self._three_wire:
+            return False
+        self._phase = _READING
+        self._address = _FIFO_STATUS
+        self._address_step = 1
+        self._latch_data(now_ns + byte_ns)
+        sample = self._output_sample
+        reply[0] = UNDRIVEN_BYTE
+        for at in range(1, 7):
+            reply[at] = sample & 0xFF
+            sample >>= 8
+        reply[7] = self._registers[_FIFO_CTL]
+        self._end_transfer(now_ns + 7 * byte_ns)
+        return True
+
     def deselect(self, now_ns: int) -> None:
         """CS rises."""
         self._phase = _DESELECTED
