@@ -1,6 +1,5 @@
 """Which samples of a desktop solution can be believed."""
 
-import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +7,6 @@ from numpy.typing import NDArray
 from gyroless.signals import Floats
 from gyroless.solver.piecewise import Piece
 from gyroless.solver.stability import Verdict
-from gyroless.solver.subsystem import Subsystem
 from gyroless.uncertainty.radius import MOST_OMEGA_BOUND_RAD_S
 from gyroless_fw.link import wire
 
@@ -17,17 +15,11 @@ VERDICT_REASONS = {
     Verdict.UNSTABLE: wire.REASON_UNSTABLE,
     Verdict.UNOBSERVABLE: wire.REASON_UNOBSERVABLE,
 }
-_MAX_ERROR_GROWTH = 10.0
 # A fault starts before it is large enough to see, and a wrong gain shows only while its channel is busy.
 _BLOCKS_BEFORE_ALARM = 2
 _AFTER_ALARM_S = 2.0
 # Of the limit: a bound must fall this far before ω counts as found, so that trust does not flicker.
 _FOUND_SHARE = 0.9
-
-
-def trusted_turn_rad(subsystem: Subsystem) -> float:
-    """The angle that the body may turn before a nearly stable subsystem's error has grown too far."""
-    return math.log(_MAX_ERROR_GROWTH) / subsystem.growth_per_rad if subsystem.growth_per_rad else math.inf
 
 
 def find_reasons(
