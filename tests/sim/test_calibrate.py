@@ -71,6 +71,14 @@ def test_still_poses_alone_cannot_give_positions():
     assert np.abs(_scaled_errors(outcome)).max() < 3.5
 
 
+@pytest.mark.parametrize("shared_g", [(0, 0, 1.3), (-1, 1, 0.5)])
+def test_sensors_that_share_an_offset_of_over_1_g_are_calibrated(shared_g):
+    shared_m_s2 = SLOW_HELMET.geometry.directions @ shared_g * 9.81
+    parts = replace(_PARTS, offsets_m_s2=_PARTS.offsets_m_s2 + shared_m_s2)
+    outcome = calibrate_readings(readings("pose", parts=parts))
+    assert np.abs(_scaled_errors(outcome, parts)).max() < 4
+
+
 def test_one_pose_gives_no_gain_and_asks_for_more():
     outcome = calibrate_readings(readings("pose")[: 4 * RATE_HZ])
     assert all(abs(row.gain - 1) < 0.003 for row in outcome.calibration.channel.values())

@@ -24,6 +24,8 @@ _NEARLY_CONVERGED = 10.0
 # A pose or a burst is dropped if its misfit is this many times the usual one, and well beyond noise.
 _OUTLIER_FACTORS = {"poses": 5.0, "bursts": 2.0}
 _MOST_ROUNDS = 6
+# Poses that lie closer than this along an axis say nothing of the offset along it.
+_LEAST_POSE_SPREAD_M_S2 = 2.0
 
 _Item = TypeVar("_Item", Pose, Burst)
 _Models = dict[str, PoseModel | BurstModel]
@@ -92,14 +94,25 @@ def fit_evidence(evidence: Evidence, gravity_m_s2: float) -> Fit:
 
 
 def _first_offsets(evidence: Evidence, free_table: Unknowns) -> Floats:
-    """What no common vector explains of the mean readings."""
+    """What no common vector explains of the mean readings, and the centre of the poses' common vectors."""
     means_m_s2 = [pose.readings_m_s2 for pose in evidence.poses] or [
         burst.readings_m_s2.mean(axis=0) for burst in evidence.bursts
     ]
     mean_m_s2, directions = np.median(means_m_s2, axis=0), free_table.nominal[:, unknowns.AXIS]
     wanted = np.zeros_like(free_table.nominal)
     wanted[:, unknowns.OFFSET] = mean_m_s2 - directions @ np.linalg.lstsq(directions, mean_m_s2)[0]
+    if evidence.poses:
+        wanted[:, unknowns.OFFSET] += directions @ _centre(
+            np.array(means_m_s2) @ np.linalg.pinv(directions).T
+        )
     return np.asarray(np.linalg.lstsq(free_table.basis, wanted.ravel())[0], dtype=np.float64)
+
+
+def _centre(points_m_s2: Floats) -> Floats:
+    """Of the sphere through them. From zero, the descent loses its way once that is 1 g off."""
+    spread, squares = points_m_s2 - points_m_s2.mean(axis=0), np.sum(points_m_s2**2, axis=1)
+    normal = spread.T @ spread + _LEAST_POSE_SPREAD_M_S2**2 * np.eye(3)
+    return np.asarray(np.linalg.solve(normal, spread.T @ squares / 2))
 
 
 def _descend(
