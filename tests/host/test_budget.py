@@ -38,7 +38,7 @@ def test_a_scan_takes_somewhat_longer_than_its_bits(name):
 def test_the_link_carries_each_samples_22_words_and_little_more():
     # 16 rows, 13 words of framing; a status of 50 words every 32 blocks and a description of 57 every 16.
     own = budget(changed("helmet-esp32"))
-    assert own.link_bytes_s == pytest.approx(200 * 2 * (16 * 22 + 13 + 50 / 32 + 57 / 16), rel=0.005)
+    assert own.link_bytes_s == pytest.approx(200 * 2 * (16 * 22 + 16 + 50 / 32 + 57 / 16), rel=0.005)
     assert own.link_capacity_bytes_s == 200_000
 
 

@@ -46,7 +46,7 @@ def _until(pico, word):
 def test_a_host_that_stops_reading_stalls_a_write_and_a_watchdog_resets_once():
     need("rp2040")
     pico = Pico({"main.py": _MAIN})
-    _until(pico, b"started")
+    _until(pico, b"started\r\n")
     pico.host_reads = False
     while pico.clock.nanos < 1.4e9:
         assert not pico.step(5e6)

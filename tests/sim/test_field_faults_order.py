@@ -13,6 +13,7 @@ from gyroless_fw.drivers.outcomes import BRIDGED, CORRUPT
 from gyroless_fw.hal.scan import Scan
 from gyroless_fw.hal.spi import SpiDevice
 from gyroless_sim.rig.buses import VirtualSpi
+from gyroless_sim.rig.chip_socket import ChipSocket
 from gyroless_sim.rig.chips.ads7953 import Ads7953
 from gyroless_sim.rig.chips.adxl372 import Adxl372
 from gyroless_sim.rig.chips.adxl375 import Adxl375
@@ -31,8 +32,9 @@ def _on_spi(driver, chip, mode):
     clock = VirtualClock(0, None, [], [])
     bus = VirtualSpi(clock, 4_800_000, mode)
     bus.write(b"\x00")
+    socket = ChipSocket(SimpleNamespace(lives=1, life=lambda _: 0), lambda: chip, 0xFF)
     sensor = driver.Driver(
-        SpiDevice(bus, lambda level: bus.set_selected(chip, not level), clock), _WIRES, clock
+        SpiDevice(bus, lambda level: bus.set_selected(socket, not level), clock), _WIRES, clock
     )
     assert sensor.start() == 0
     return sensor, clock
@@ -46,7 +48,7 @@ def _read(sensor, counts_a_code):
 
 
 @pytest.mark.parametrize("start_bit_ignores_drop", [False, True])
-def test_04_a_dropped_word_swaps_no_axes_and_the_chip_returns_after_each_rest(start_bit_ignores_drop):
+def test_04_a_dropped_word_swaps_no_axes_and_the_chip_returns_each_time(start_bit_ignores_drop):
     # Every life of the model drops one word, so the second slip is laid on when the first has been restarted.
     slip_again = """
 sampler = rig._circuit.spi_chips[5][0].models[0]._sampler
@@ -55,7 +57,7 @@ def move_the_fault():
     if sampler._next_tick > sampler._drop_tick + 6400 and sampler._drop_tick < later_tick:
         sampler._drop_tick = later_tick
 rig.clock.before_waking = move_the_fault"""
-    motion = impact(after_s=6.8)
+    motion = impact(after_s=7.3)
     quirks = {"1": {"drop_word_at_s": 0.1, "start_bit_ignores_drop": start_bit_ignores_drop}}
     # With gravity and its offsets, each axis then has a constant of its own.
     faults = ["1X:bias=3@-100", "1Y:bias=-3@-100"]

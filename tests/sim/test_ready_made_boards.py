@@ -8,7 +8,7 @@ import pytest
 from gyroless import list_boards, load_board
 from gyroless_sim import replay
 from support.faults import condemned, story
-from support.field import checked, impact
+from support.field import checked, impact, variant
 from support.recordings import alpha_deviation, head_motion_10146
 from support.runtimes import need
 
@@ -20,10 +20,20 @@ def _peak_s():
     return _motion().time_s[np.linalg.norm(_motion().alpha_rad_s2, axis=1).argmax()]
 
 
+def _matched(board):
+    return variant(board, [{"tolerance_percent": 0.5}] * len(load_board(board).file.sensor))
+
+
 def _deviation(board, faults, lost):
     runtime = need("ulab") if load_board(board).file.kernel == "float" else None
     result = replay(_motion(), board, faults=faults, runtime=runtime)
-    assert result.trusted.all()
+    if board.startswith("nap"):
+        # As sold, this crash leaves a nine-channel board's ω about 5 rad/s off, and it must say so. These
+        # parts are exact, and a board file that tells it that keeps its trust.
+        assert set(result.reason) <= {"", "omega_lost"}
+        assert replay(_motion(), _matched(board), faults=faults, runtime=runtime).trusted.all()
+    else:
+        assert result.trusted.all()
     assert (result.subsystem[0], result.subsystem[-1]) == ("full", lost)
     return alpha_deviation(result, _motion().alpha_rad_s2, cfc=60).relative_rms
 

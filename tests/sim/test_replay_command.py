@@ -80,7 +80,9 @@ def test_the_demo_shows_the_fallback_and_keeps_an_earlier_demo(tmp_path):
     assert not any((tmp_path / "gyroless-demo").iterdir())
     folder = tmp_path / "gyroless-demo-2"
     assert "HIC15" in finished.stdout
-    (logged,), (exported,) = (report(folder / name).events for name in ("impact.glog", "impact.csv"))
+    (logged,), (exported,) = (
+        report(folder / name, smooth=False).events for name in ("impact.glog", "impact.csv")
+    )
     assert [logged[key] for key in logged.figures] == pytest.approx(
         [exported[key] for key in logged.figures], rel=1e-3
     )

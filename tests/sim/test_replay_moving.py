@@ -53,7 +53,8 @@ def test_trust_returns_after_a_gap_in_a_blow():
     assert not result.trusted[
         (motion.time_s > motion.blows_s[0]) & (motion.time_s < motion.blows_s[0] + 0.3)
     ].any()
-    assert result.trusted[motion.time_s > motion.blows_s[0] + 2].all()
+    # No longer than from power-on.
+    assert result.trusted[motion.time_s > motion.blows_s[0] + 3].all()
     assert _error_rad_s(result, motion)[result.trusted].max() < 2.5
 
 

@@ -97,8 +97,10 @@ def test_after_a_gap_omega_is_found_again(saved):
     assert result.trusted.all()
     assert result.orientation is None
     np.testing.assert_allclose(result.omega_rad_s, logged.omega_rad_s, atol=0.5)
-    dropped = solve(path, drop=["1Y"], start_s=start_s)
-    assert dropped.trusted.all()
+    # What the board added up in the gap came from the dropped channel too.
+    with pytest.warns(UntrustedWarning, match="--omega0"):
+        dropped = solve(path, drop=["1Y"], start_s=start_s)
+    assert (dropped.reason[80], dropped.trusted[-1]) == ("omega_lost", True)
     np.testing.assert_allclose(dropped.omega_rad_s, logged.omega_rad_s, atol=1.5)
 
     given = solve(path, drop=["1Y"], start_s=logged.time_s[100], omega0_rad_s=logged.omega_rad_s[100])

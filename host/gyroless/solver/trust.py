@@ -1,6 +1,5 @@
 """Which samples of a desktop solution can be believed."""
 
-
 import numpy as np
 from numpy.typing import NDArray
 
