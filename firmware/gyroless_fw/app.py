@@ -38,8 +38,9 @@ class App:
         self._writer = Writer(plan, stream)
         self._flush = stream.flush
         self._ledger = Ledger(self._history, self._writer)
-        self._pipeline = Pipeline(plan, self._history, self._ledger, self._writer)
         self._sampler = Sampler(plan, sensors, self._grid, self._history, self._ledger)
+        # Last, because its small objects fit the holes in a nearly full heap, and the buffers above do not.
+        self._pipeline = Pipeline(plan, self._history, self._ledger, self._writer)
         # Where the sensors can wait, the write has its turn first, or the frames would overflow its queue.
         self._urgent_us = self._grid.block_us + max(0, self._sampler.slack_us - self._grid.block_us >> 1)
         self._has_fallen_behind = False

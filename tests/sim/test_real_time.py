@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from gyroless import GyrolessError, Motion, load_board
 from gyroless.calibration.file import calibrated
 from gyroless.cli.main import build_app
+from gyroless.plan.build import build_plan
 from gyroless_fw.health import trust
 from gyroless_sim import bench, helmet_impact, replay
 from gyroless_sim.benchmark import report
@@ -22,6 +23,7 @@ from gyroless_sim.runtimes import Runtime, desktop
 from gyroless_sim.scenario import Conditions, prepare
 from support.calibrating import true_calibration
 from support.faults import story
+from support.field import variant
 from support.recordings import alpha_deviation, head_motion_10146
 from support.runtimes import need
 
@@ -109,3 +111,14 @@ def test_an_allocation_in_the_sampling_loop_would_stop_the_firmware():
     scenario.tapes["gyroless_fw/health/trust.py"] = wasteful
     with pytest.raises(GyrolessError, match="MemoryError"):
         b"".join(desktop.stream(scenario, Runtime(need("micropython"))))
+
+
+@pytest.mark.long
+def test_the_largest_tables_fit_the_picos_memory_at_the_highest_rate():
+    """A lopsided array has larger tables than a ready-made one."""
+    need("rp2040")
+    positions_mm = [[-10, 53, 23], [38, -76, -69], [-48, 91, -64], [-19, -80, 71]]
+    board = variant("helmet-adxl372", [{"position_mm": each} for each in positions_mm])
+    plan_bytes = len(build_plan(board).content)
+    assert plan_bytes > 62_000
+    assert replay(helmet_impact(), board, runtime="rp2040").trusted.all()

@@ -38,7 +38,7 @@ def compile_files(files: dict[str, bytes], processor: str) -> dict[str, bytes]:
                 compiled[name] = content
                 continue
             if processor == "rp2040":
-                content = mark_native(module, inline_constants(content))
+                content = mark_native(module, inline_constants(content, dotted_name(name)))
             elif module.startswith("thumb/") or module.endswith("_rp2040.py"):
                 continue
             write_files({name: content}, Path(folder))
@@ -50,6 +50,10 @@ def compile_files(files: dict[str, bytes], processor: str) -> dict[str, bytes]:
             target = name.removesuffix(".py") + ".mpy"
             compiled[target] = (Path(folder) / target).read_bytes()
     return compiled
+
+
+def dotted_name(path: str) -> str:
+    return path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
 
 
 def board_files(board: Board) -> tuple[Plan, dict[str, bytes]]:

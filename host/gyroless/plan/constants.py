@@ -1,6 +1,7 @@
-"""Writes out the integer constants that a firmware module imports, since a board is slow to look them up.
+"""Writes out a firmware module's integer constants, and removes their names.
 
-MicroPython's compiler does this only for a module's own constants. Lines keep their numbers, for tracebacks.
+A board is slow to look a name up, and the names alone would fill 8 kB of its memory. MicroPython's compiler
+does this only for a module's private constants. Lines keep their numbers, for tracebacks.
 """
 
 import ast
@@ -10,24 +11,48 @@ from types import ModuleType
 import gyroless_fw
 
 
-def inline_constants(source: bytes) -> bytes:
+def inline_constants(source: bytes, module: str | None = None) -> bytes:
+    """With the `module`'s dotted name its own constants go too, so its importers need the same."""
     tree = ast.parse(source)
-    imported = _imported(tree)
-    found = [(node, value) for node in ast.walk(tree) if (value := _value(node, imported)) is not None]
+    known = _imported(tree) | (_defined(tree, module) if module else {})
+    changes = [change for statement in tree.body for change in _changes(statement, known)]
     lines = source.splitlines(keepends=True)
-    for node, value in sorted(found, key=lambda each: _columns(each[0]), reverse=True):
-        row, first, end = _columns(node)
-        lines[row] = lines[row][:first] + b"(%d)" % value + lines[row][end:]
+    for node, text in sorted(changes, key=lambda each: (each[0].lineno, each[0].col_offset), reverse=True):
+        first, end = node.lineno - 1, node.end_lineno or node.lineno
+        line = lines[first][: node.col_offset] + text.encode() + lines[end - 1][node.end_col_offset :]
+        lines[first:end] = [line] + [b"\n"] * (end - first - 1)
     return b"".join(lines)
 
 
+def _changes(statement: ast.stmt, known: dict[str, object]) -> list[tuple[ast.stmt | ast.expr, str]]:
+    """The nodes of a top-level statement that are to be replaced, and their new text."""
+    if isinstance(statement, ast.ImportFrom):
+        kept = [each for each in statement.names if _value(ast.Name(each.asname or each.name), known) is None]
+        return [(statement, ast.unparse(ast.ImportFrom(statement.module, kept, 0)) if kept else "pass")]
+    if isinstance(statement, ast.Assign) and _value(statement.targets[0], known) is not None:
+        return [(statement, "pass")]
+    nodes = [node for node in ast.walk(statement) if isinstance(node, ast.expr)]
+    return [(node, f"({value})") for node in nodes if (value := _value(node, known)) is not None]
+
+
+def _is_inlined(module: str) -> bool:
+    """Modules that need a board cannot be imported here."""
+    return module.startswith(gyroless_fw.__name__) and ".thumb" not in module and "_rp2040" not in module
+
+
+def _defined(tree: ast.Module, module: str) -> dict[str, object]:
+    if not _is_inlined(module):
+        return {}
+    targets = [node.targets[0] for node in tree.body if isinstance(node, ast.Assign)]
+    names = [target.id for target in targets if isinstance(target, ast.Name) and target.id.isupper()]
+    return {name: getattr(importlib.import_module(module), name) for name in names}
+
+
 def _imported(tree: ast.Module) -> dict[str, object]:
-    """What the module's top-level imports from the firmware give, leaving out those that need a board."""
+    """What the module's top-level imports from the firmware give."""
     imported: dict[str, object] = {}
     for node in tree.body:
-        if not isinstance(node, ast.ImportFrom) or not str(node.module).startswith(gyroless_fw.__name__):
-            continue
-        if ".thumb" in str(node.module) or str(node.module).endswith("_rp2040"):
+        if not isinstance(node, ast.ImportFrom) or not _is_inlined(str(node.module)):
             continue
         module = importlib.__import__(str(node.module), fromlist=[alias.name for alias in node.names])
         imported |= {alias.asname or alias.name: getattr(module, alias.name) for alias in node.names}
@@ -43,9 +68,3 @@ def _value(node: ast.AST, imported: dict[str, object]) -> int | None:
         module = imported.get(node.value.id)
         value = getattr(module, node.attr, None) if isinstance(module, ModuleType) else None
     return value if type(value) is int else None
-
-
-def _columns(node: ast.AST) -> tuple[int, int, int]:
-    assert isinstance(node, ast.expr)
-    assert node.end_col_offset is not None
-    return node.lineno - 1, node.col_offset, node.end_col_offset
