@@ -91,7 +91,7 @@ class App:
             self._bridge_gap()
             return
         take(block)
-        number = block.number
+        number = int(block.number)
         if not number % DESCRIPTION_EVERY_BLOCKS:
             self._writer.send_description_chunk()
         elif number % STATUS_EVERY_BLOCKS == 1:

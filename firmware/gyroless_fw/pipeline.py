@@ -150,7 +150,7 @@ class Pipeline:
             report_range(block, ledger)
         judge(block, history.newest)
         send_samples(block)
-        if ledger.failed and not block.number & 3:
+        if ledger.failed and not int(block.number) & 3:
             self._recovery.observe(block)
 
     def _correct(self) -> None:

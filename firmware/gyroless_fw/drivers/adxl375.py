@@ -79,12 +79,12 @@ class Driver:
         return 0
 
     def waiting(self) -> int:
-        count = self._exchange(self._chip, _READ | _FIFO_STATUS, 0)
+        count = int(self._exchange(self._chip, _READ | _FIFO_STATUS, 0))
         return count if count <= _MOST_WAITING else CORRUPT
 
     def read(self, ring: ptr16, head: int) -> int:
         chip, exchange, read_bursts, bursts, decode = self._reading
-        count = exchange(chip, _READ | _FIFO_STATUS, 0)
+        count = int(exchange(chip, _READ | _FIFO_STATUS, 0))
         if count < 0 or count > _MOST_WAITING or read_bursts(chip, bursts, count):
             return CORRUPT
         return CORRUPT if decode(bursts, ring, head, count) else count

@@ -56,7 +56,7 @@ class Kalman:
         words, row, sums, gains, scale_row, dot_rows, find_gains, subtract_outer = self._updating
         scale_row(row)
         dot_rows(words, row, sums, 16)
-        innovation: int = find_gains(words, row, sums, gains, measured, noise, most_innovation)
+        innovation = int(find_gains(words, row, sums, gains, measured, noise, most_innovation))
         subtract_outer(words, gains)
         return innovation
 

@@ -62,11 +62,11 @@ class FrozenCheck:
 
     def check(self, block: "Block", raw: ptr16, statistics: ptr32) -> None:
         count_runs, runs, ledger = self._counting
-        found = count_runs(runs, raw, statistics) & ~ledger.failed
-        if found == self._found:
+        found = int(count_runs(runs, raw, statistics)) & ~int(ledger.failed)
+        if found == int(self._found):
             return
         if self._is_started:
-            self.moved |= found >> 12
+            self.moved = int(self.moved) | found >> 12
         self.suspects = found & 0xFFF
         # With no suspects, the same finding next time changes nothing.
         self._found = -1 if found & 0xFFF else found

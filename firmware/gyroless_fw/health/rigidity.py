@@ -94,8 +94,8 @@ class RigidityCheck:
 
     def check(self, block: "Block") -> None:
         """Judge a solved block."""
-        selection, lacking = self._selection, block.any_status & _CHANNEL_MASK
-        if lacking != selection[0]:
+        selection, lacking = self._selection, int(block.any_status) & _CHANNEL_MASK
+        if lacking != int(selection[0]):
             self._select(lacking)
         _, working, rows, span, loops, pointers = selection
         follow_means, project, add_centripetal, distance, assess = loops
@@ -115,8 +115,8 @@ class RigidityCheck:
             distance(swings, zeros, working),
             distance(omega, zeros, 0b111),
         )
-        block.inconsistent = found & _INCONSISTENT != 0
-        block.is_vague = found & _VAGUE != 0
+        block.inconsistent = int(found) & _INCONSISTENT != 0
+        block.is_vague = int(found) & _VAGUE != 0
 
     def _select(self, lacking: int) -> None:
         plan, offsets, selection = self._plan, self._offsets, self._selection

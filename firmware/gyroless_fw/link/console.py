@@ -34,10 +34,10 @@ class Console:
 
     def write(self, frame: "array[int]") -> None:
         length, put_words, queue, size_words = self._queueing
-        words = length(frame)
-        first = self._queued_words
+        words = int(length(frame))
+        first = int(self._queued_words)
         end = first + words
-        if end + (_SPARE_WORDS if words > _EVENT_WORDS else 0) <= size_words:
+        if end + (_SPARE_WORDS if words > _EVENT_WORDS else 0) <= int(size_words):
             put_words(frame, words, queue, first)
             self._queued_words = end
 

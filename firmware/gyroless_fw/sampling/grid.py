@@ -44,7 +44,7 @@ class Grid:
         lateness_us, state, ticks_us = self._asking
         advance, count_idle, sleep_us = self._waiting
         advance(state)
-        late_us: int = lateness_us(state, ticks_us())
+        late_us = int(lateness_us(state, ticks_us()))
         if late_us < 0:
             count_idle(state, late_us)
             sleep_us(-late_us)
@@ -52,7 +52,7 @@ class Grid:
 
     def late_us(self) -> int:
         lateness_us, state, ticks_us = self._asking
-        return lateness_us(state, ticks_us())
+        return int(lateness_us(state, ticks_us()))
 
     def skip_to_present(self) -> None:
         """Make the current block the last whose samples exist."""

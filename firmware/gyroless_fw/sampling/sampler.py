@@ -75,7 +75,7 @@ class Sampler:
             return None
         history.newest = block
         ledger.stale = ledger.stale or block
-        if self._failed & ~failed:
+        if int(self._failed) & ~int(failed):
             self._report_failures()
         if self._bridged_blocks:
             self._mark_bridged(block)

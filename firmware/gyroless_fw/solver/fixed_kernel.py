@@ -38,9 +38,9 @@ class FixedKernel:
     def solve(self, block: "Block", first: int, end: int) -> None:
         project, integrate, job, tables, samples = self._solving
         raw, _, motion, _ = block.pointers
-        is_part = end - first != samples
+        is_part = end - first != int(samples)
         if is_part:
-            _set_span(job, first, end, first or samples)
+            _set_span(job, first, end, first or int(samples))
         project(job, tables, raw, motion)
         integrate(job, tables, motion, motion if first else block.older.pointers[2])
         if is_part:
