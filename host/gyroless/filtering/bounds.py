@@ -16,7 +16,7 @@ from gyroless.solver.piecewise import Piece
 from gyroless.solver.stability import quadratic_forms
 from gyroless.solver.subsystem import Subsystem
 from gyroless.uncertainty.radius import RADIUS_PER_RMS
-from gyroless.uncertainty.sample_bounds import unexplained_mean_squares
+from gyroless.uncertainty.sample_bounds import frame_mean_squares, unexplained_mean_squares
 from gyroless_fw.link import wire
 
 # The residuals' size is taken over this long, or over this many samples.
@@ -108,6 +108,10 @@ def best_solution(found: Estimate, readings_m_s2: Floats, pieces: list[Piece]) -
         )
         part[:2] += unexplained_mean_squares(subsystem, np.sqrt(misfit[first:end]), part[2]).T
     mean_squares[2], mean_squares[1] = mean_squares[1], omega_error
+    if found.model.errors.turn_rad:
+        mean_squares += frame_mean_squares(
+            found.model.errors, solved[:3].T, found.omega_rad_s, solved[3:].T
+        ).T
     return Solution(solved.T, found.omega_rad_s, mean_squares)
 
 

@@ -39,8 +39,8 @@ class ErrorModel:
     # None takes the channels' noise for all there is: no rest, no habit, and no doubt of the model.
     habit: Habit | None
 
-    def with_errors(self, **errors: Floats) -> "ErrorModel":
-        return replace(self, errors=replace(self.errors, **errors))
+    def with_noise(self, noise_m_s2: Floats) -> "ErrorModel":
+        return replace(self, errors=replace(self.errors, noise_m_s2=noise_m_s2))
 
     @cached_property
     def terms(self) -> Floats:

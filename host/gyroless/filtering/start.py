@@ -41,7 +41,7 @@ def begin(
 ) -> tuple[ErrorModel, Belief, bool]:
     """The model with the recording's noise, the first belief, and whether its offsets may be a spin."""
     noise_m_s2 = measure_noise_m_s2(readings_m_s2, pieces, model.step_s)
-    model = model.with_errors(noise_m_s2=model.errors.noise_m_s2.clip(min=noise_m_s2))
+    model = model.with_noise(model.errors.noise_m_s2.clip(min=noise_m_s2))
     belief, may_be_spin = (
         (start.belief, False) if start.belief else _first_belief(model, readings_m_s2, pieces[0], start)
     )

@@ -12,7 +12,12 @@ from gyroless.solver.fallback import fallbacks_of
 from gyroless.stream.described_board import described_board
 from gyroless.stream.description import Description
 from gyroless.uncertainty.radius import radius
-from gyroless.uncertainty.sample_bounds import mean_squares, tolerance_variance, unexplained_mean_squares
+from gyroless.uncertainty.sample_bounds import (
+    frame_mean_squares,
+    mean_squares,
+    tolerance_variance,
+    unexplained_mean_squares,
+)
 from gyroless.uncertainty.sensor_errors import sensor_errors
 from gyroless_fw.link import wire
 
@@ -96,7 +101,10 @@ class _Model:
             expected = lasting[:, 2] + noise[2] / _ALIGNED_NOISE_SHARE / count
             squares[rows] = lasting[:, :2] + noise[:2]
             squares[rows] += unexplained_mean_squares(subsystem, misfit_m_s2[rows], expected)
-        return radius(np.column_stack([squares[:, 0], omega_rad_s**2, squares[:, 1] + self._shared_offset]))
+        squares = np.column_stack([squares[:, 0], omega_rad_s**2, squares[:, 1] + self._shared_offset])
+        if self._errors.turn_rad:
+            squares += frame_mean_squares(self._errors, alpha, omega, motion[:, 3:6])
+        return radius(squares)
 
     def _told_errors(self, tails: Floats) -> tuple[Floats, Floats, Floats]:
         count_m_s2 = max(self._about.counts_m_s2)

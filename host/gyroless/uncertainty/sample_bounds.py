@@ -31,6 +31,16 @@ def tolerance_variance(
     return variance
 
 
+def frame_mean_squares(
+    errors: SensorErrors, alpha_rad_s2: Floats, omega_rad_s: Floats, accel_m_s2: Floats
+) -> Floats:
+    """What a turn and a shift of the whole array add to the errors of these three, a column each."""
+    squares = np.column_stack([_square(each) for each in (alpha_rad_s2, omega_rad_s, accel_m_s2)])
+    found: Floats = 2 * errors.turn_rad**2 * squares
+    found[:, 2] += 2 * errors.shift_m**2 * (squares[:, 0] + squares[:, 1] ** 2)
+    return found
+
+
 def mean_squares(subsystem: Subsystem, variance: Floats, omega_rad_s: Floats, omega_error: Floats) -> Floats:
     """The mean square lengths of the errors in α, the acceleration and the residuals, a column each.
 

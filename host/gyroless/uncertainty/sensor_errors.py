@@ -20,7 +20,7 @@ _TIMING_PERIODS = 0.03
 
 @dataclass(frozen=True)
 class SensorErrors:
-    """Standard deviations, one for each channel."""
+    """Standard deviations. An array has one for each channel."""
 
     # Of one of the chip's own samples, with its rounding. Alignment smooths it, but leaves a mean's as it is.
     noise_m_s2: Floats
@@ -34,6 +34,9 @@ class SensorErrors:
     tilt_rad: Floats
     position_m: Floats
     timing_s: Floats
+    # Of the whole array, about and along each axis. A calibration cannot see these, and leaves them as sold.
+    turn_rad: float = 0.0
+    shift_m: float = 0.0
 
 
 def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
@@ -43,7 +46,11 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
     tolerance = np.array([chip.tolerance for chip in chips])
     offset_g = np.array([chip.offset_g for chip in chips])
     gain, tilt_rad, position_m = _spread(tolerance)
+    turn_rad = shift_m = 0.0
     if board.calibration:
+        # Two channels in three show a turn about an axis, and one in three a shift of its reading's place.
+        turn_rad = float(tilt_rad.mean() / math.sqrt(2 / 3 * len(chips)))
+        shift_m = float(position_m.mean() / math.sqrt(len(chips) / 3))
         rows = [board.calibration.channel[name] for name in board.channel_names]
 
         def known(key: str, deviations: list[float], least: Floats, as_sold: Floats) -> Floats:
@@ -56,8 +63,8 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
         tilt_rad = known(
             "direction", [math.radians(row.direction_sd_deg) for row in rows], least_rad, tilt_rad
         )
-        each_m = [math.hypot(*row.position_sd_mm) / math.sqrt(3) / 1000 for row in rows]
-        position_m = known("position", each_m, least_m, position_m)
+        own_m = _own_position_m(np.array([row.position_sd_mm for row in rows]) / 1000, position_m.max())
+        position_m = known("position", own_m.tolist(), least_m, position_m)
     step_g = np.array([chip.count_g * chip.step_counts for chip in chips])
     noise_g = np.hypot([chip.noise_g(rate_hz) for chip in chips], step_g / math.sqrt(12))
     return SensorErrors(
@@ -68,7 +75,15 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
         tilt_rad=tilt_rad,
         position_m=position_m,
         timing_s=np.array([_TIMING_PERIODS * bool(chip.oscillator_hz) / rate_hz for chip in chips]),
+        turn_rad=turn_rad,
+        shift_m=shift_m,
     )
+
+
+def _own_position_m(deviations_m: Floats, as_sold_m: float) -> Floats:
+    """Parallel uniaxial channels can move together unseen. That widens every deviation, but spares α."""
+    shared_m = deviations_m.min() * (deviations_m.min() > as_sold_m)
+    return np.asarray(np.sqrt(np.mean(deviations_m**2 - shared_m**2, axis=1)))
 
 
 def _spread(tolerance: Floats) -> tuple[Floats, Floats, Floats]:
