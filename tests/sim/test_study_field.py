@@ -16,10 +16,12 @@ from gyroless_sim.runtimes import choose_runtime
 from gyroless_sim.scenario import Conditions
 from gyroless_sim.studies.field import commands
 from gyroless_sim.studies.field.bounds_runs import Tally, score_figures, score_samples
+from gyroless_sim.studies.field.bounds_study import spread_seeds
 from gyroless_sim.studies.field.bounds_summary import cover, summarise
 from gyroless_sim.studies.field.omega_runs import OmegaRun, Setting, Track, follow_omega
 from gyroless_sim.studies.field.omega_summary import summarise_field, summarise_play
 from gyroless_sim.studies.field.outing import Gains, go_out
+from gyroless_sim.world.parts import draw_parts
 from support.arrays import nine_array
 
 _RATE_HZ = 800
@@ -165,3 +167,17 @@ def test_bad_settings_are_refused_before_a_folder_is_made(tmp_path, study, setti
     with pytest.raises(GyrolessError, match=complaint):
         study(tmp_path / "out", **settings)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_few_chosen_seeds_have_the_shared_offset_of_many_random_ones():
+    board = load_board("helmet-adxl375")
+
+    def rms_shared_m_s2(seeds):
+        offsets = np.array([draw_parts(board, seed, False).offsets_m_s2 for seed in seeds])
+        return np.sqrt(np.mean(offsets.reshape(-1, 4, 3).mean(axis=1) ** 2))
+
+    usual_m_s2 = rms_shared_m_s2(range(5000, 7000))
+    for first in (0, 1000, 2000):
+        seeds = spread_seeds(board, first, 10)
+        assert len(set(seeds)) == 10
+        assert rms_shared_m_s2(seeds) == pytest.approx(usual_m_s2, rel=0.1)

@@ -40,7 +40,7 @@ class PartSet(NamedTuple):
     board: Board
     gains: Gains
     # The first also draws the parts.
-    seeds: range
+    seeds: list[int]
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import functools
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+import numpy as np
+
 from gyroless.board.board import Board
 from gyroless.board.load import load_board, ready_made_boards
 from gyroless.errors import GyrolessError
@@ -18,8 +20,10 @@ from gyroless_sim.studies.field.outing import Gains
 from gyroless_sim.studies.run_table import write_runs
 from gyroless_sim.studies.simulated_board import first_run_seed
 from gyroless_sim.studies.workers import count_jobs, run_all
+from gyroless_sim.world.parts import draw_parts
 
-_MOST_RUNS = 10_000
+_MOST_RUNS = 500
+_CANDIDATES_PER_RUN = 20
 # A calibration and its plan cost as much as two or three runs, so several share them.
 _RUNS_PER_SET = {Gains.AS_SOLD: 1, Gains.CALIBRATED: 3}
 
@@ -37,7 +41,7 @@ class BoundsStudy:
 def study_bounds(
     output: str | Path | None = None,
     *,
-    runs: int = 9,
+    runs: int = 21,
     board: str | Path | Board | None = None,
     seed: int = 0,
     jobs: int | None = 1,
@@ -63,8 +67,8 @@ def study_bounds(
     sets = []
     for each in boards:
         # Boards with the same seeds would have the same offsets but for scale, and their errors would agree.
-        first = first_seed + _MOST_RUNS * (names.index(each.name) if each.name in names else 0)
-        seeds = range(first, first + runs)
+        place = names.index(each.name) if each.name in names else 0
+        seeds = spread_seeds(each, first_seed + place * _MOST_RUNS * _CANDIDATES_PER_RUN, runs)
         for gains, size in _RUNS_PER_SET.items():
             sets += [PartSet(each, gains, seeds[at : at + size]) for at in range(0, runs, size)]
     done = run_all(functools.partial(run_part_set, chosen), sets, jobs, [len(each.seeds) for each in sets])
@@ -76,3 +80,16 @@ def study_bounds(
     )
     plot_bounds(rows, plot_path)
     return BoundsStudy({"runtime": chosen.value, "kernels": kernels}, tallies, rows, table_path, plot_path)
+
+
+def spread_seeds(board: Board, first: int, count: int) -> list[int]:
+    """Seeds whose parts share offsets of evenly spaced rank, from the least to the greatest.
+
+    That one draw decides whether a whole run's acceleration is within its ±, so a few random ones say little.
+    """
+    averaging = np.linalg.pinv(board.geometry.directions)
+    ranked = sorted(
+        range(first, first + count * _CANDIDATES_PER_RUN),
+        key=lambda seed: float(np.linalg.norm(averaging @ draw_parts(board, seed, False).offsets_m_s2)),
+    )
+    return sorted(ranked[_CANDIDATES_PER_RUN // 2 :: _CANDIDATES_PER_RUN])

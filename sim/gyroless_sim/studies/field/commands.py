@@ -91,7 +91,7 @@ def bounds(
         typer.Option(
             "--runs", "--seeds", metavar="N", help="How many runs of a board as sold, and calibrated."
         ),
-    ] = 9,
+    ] = 21,
     board: Annotated[
         str | None, typer.Option(metavar="B", help="A board's file or name. By default, all ready-made ones.")
     ] = None,
