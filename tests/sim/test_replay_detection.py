@@ -253,3 +253,8 @@ def test_a_channel_that_freezes_in_a_steep_blow_is_found_in_time(seed, fault):
 def test_a_small_bias_that_has_spoilt_omega_is_blamed_on_no_other_chip(seed, fault):
     result = _helmet(random_impact(seed, "helmet-adxl375"), fault, seed=seed)
     assert {name[0] for name in condemned(result)} <= {fault[0]}
+
+
+def test_one_channels_bias_in_a_turning_head_is_not_blamed_on_its_whole_chip():
+    result = _helmet(random_impact(34, "helmet-adxl375"), "1Z:bias=-3.75@0.133772", seed=34)
+    assert set(condemned(result)) == {"1Z"}

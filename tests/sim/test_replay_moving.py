@@ -87,3 +87,11 @@ def test_two_swapped_channels_are_blamed_on_no_healthy_one(pair):
     assert set(condemned(result)) <= set(pair)
     assert not result.trusted[np.searchsorted(blow.time_s, 0.026)]
     assert error_rad_s2[result.trusted].max() < 0.15 * np.linalg.norm(blow.alpha_rad_s2, axis=1).max()
+
+
+def test_what_a_lost_channel_reads_does_not_widen_the_bounds():
+    motion = _worn(5)
+    stuck, railed = (replay(motion, "nap-mma655x", faults=[f"2X:{kind}@3"]) for kind in ("stuck", "rail"))
+    late = motion.time_s > 4
+    assert railed.trusted[late].all()
+    assert np.median(railed.alpha_bound_rad_s2[late] / stuck.alpha_bound_rad_s2[late]) < 1.2

@@ -178,6 +178,6 @@ def test_a_few_chosen_seeds_have_the_shared_offset_of_many_random_ones():
 
     usual_m_s2 = rms_shared_m_s2(range(5000, 7000))
     for first in (0, 1000, 2000):
-        seeds = spread_seeds(board, first, 10)
+        seeds = spread_seeds(board, Gains.AS_SOLD, first, 10)
         assert len(set(seeds)) == 10
         assert rms_shared_m_s2(seeds) == pytest.approx(usual_m_s2, rel=0.1)

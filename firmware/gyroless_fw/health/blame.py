@@ -24,6 +24,7 @@ class Blame:
         self._misfit = misfit
         self._sensor_masks = plan.sensor_masks
         self._channel_masks = [1 << channel for channel in range(plan.channels)]
+        self._least_left = 0
 
     def try_block(self, block: "Block") -> None:
         """Name the culprit of an inconsistent block, if only one will do."""
@@ -56,6 +57,8 @@ class Blame:
         # Two sound channels in each other's place can look just like one bad sensor.
         if not sensor or self._misfit.is_swap(sensor):
             return 0
+        # What stays without the whole sensor is not its doing, so one channel need only do about as well.
+        limit = max(limit, 3 * self._least_left)
         return self._single_out(self._channel_masks, sensor, misfit, limit) or sensor
 
     def _single_out(self, candidates: "list[int]", among: int, misfit: int, limit: int) -> int:
@@ -72,5 +75,6 @@ class Blame:
                     least = left
                 elif left < runner_up:
                     runner_up = left
+        self._least_left = least
         is_clear = runner_up > max(2 * least, limit >> 1)
         return best if is_clear and 0 <= least <= max(misfit >> 2, limit >> 1) else 0

@@ -40,6 +40,8 @@ _LONGEST_TURN_S = 0.6
 # ω counts as found again with this share of the widest trusted bound, so that trust does not flicker.
 _KNOWN_SHARE = 0.6
 _HARD_BLOW_G = 10.0
+# A blow and its rebound last about so many windows. A wrong gain repeats in each, and does not average out.
+_BLOW_WINDOWS = 4
 _FASTEST_USUAL_G_PER_S = 0.8
 # Two windows' noise is further apart than this many times its RMS length once in a million.
 _STEADY_RATIO = 2.3
@@ -95,7 +97,9 @@ def estimate_settings(limits: Limits, units: Units) -> dict[str, int | list[int]
     }
     factors = {
         "gain_share_q12": gain / math.sqrt(channels) * 2**12,
-        "misfit_share_q12": max(gain, board.tolerance) / math.sqrt(channels) * 2**12,
+        "misfit_share_q12": max(math.sqrt(_BLOW_WINDOWS) * gain, board.tolerance)
+        / math.sqrt(channels)
+        * 2**12,
         "curving_q8": limits.spin_sensitivity_m / 2 * omega_unit_rad_s**2 * 2**12 / level_m_s2 * 2**8,
     }
     offset_step_m_s2 = 16 * level_m_s2 / wire.OFFSET_ERROR_STEPS

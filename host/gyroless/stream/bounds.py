@@ -75,7 +75,7 @@ class _Model:
         self, status: NDArray[np.uint16], motion: Floats, readings_m_s2: Floats, tails: Floats | None
     ) -> Floats:
         about, count = self._about, self._about.block_samples
-        alpha, omega = motion[:, :3], motion[:, 6:]
+        alpha, accel, omega = motion[:, :3], motion[:, 3:6], motion[:, 6:]
         reasons = status >> wire.REASON_SHIFT
         omega_rad_s, offset_m_s2, misfit_m_s2 = (
             self._old_errors(status, omega) if tails is None else self._told_errors(tails)
@@ -86,7 +86,7 @@ class _Model:
             np.reshape(np.gradient(blocks, axis=1), readings_m_s2.shape) if count > 1 else 0 * readings_m_s2
         )
         variance = tolerance_variance(
-            self._errors, readings_m_s2 - self._offsets_m_s2, slopes * about.rate_hz, alpha, omega
+            self._errors, readings_m_s2 - self._offsets_m_s2, slopes * about.rate_hz, alpha, omega, accel
         )
         variance += offset_m_s2[:, None] ** 2
 
@@ -103,7 +103,7 @@ class _Model:
             squares[rows] += unexplained_mean_squares(subsystem, misfit_m_s2[rows], expected)
         squares = np.column_stack([squares[:, 0], omega_rad_s**2, squares[:, 1] + self._shared_offset])
         if self._errors.turn_rad:
-            squares += frame_mean_squares(self._errors, alpha, omega, motion[:, 3:6])
+            squares += frame_mean_squares(self._errors, alpha, omega, accel)
         return radius(squares)
 
     def _told_errors(self, tails: Floats) -> tuple[Floats, Floats, Floats]:

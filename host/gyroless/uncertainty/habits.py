@@ -21,6 +21,6 @@ class Habit(NamedTuple):
 HABITS: dict[BodyKind, Habit] = {
     "head": Habit((1.5, 1.5, 1.5), (0.7, 0.7, 0.7), stops_turning=True, settling_s=0.3),
     # It corners for seconds on end, but does not go on rolling or pitching.
-    "vehicle": Habit((0.3, 0.3, 0.5), (0.15, 0.15, 0.5), stops_turning=True, settling_s=2.0),
+    "vehicle": Habit((0.3, 0.3, 0.5), (0.15, 0.15, 0.25), stops_turning=True, settling_s=2.0),
     "free": Habit((10.0, 10.0, 10.0), (10.0, 10.0, 10.0), stops_turning=False, settling_s=0.0),
 }

@@ -19,11 +19,12 @@ def tolerance_variance(
     slopes_m_s3: Floats,
     alpha_rad_s2: Floats,
     omega_rad_s: Floats,
+    accel_m_s2: Floats,
 ) -> Floats:
     """What wrong gains, directions, positions and times add to each reading. A row a sample."""
     squares = readings_m_s2**2
-    # The channels point all ways, so they show the acceleration's length.
-    length = 3 * squares.mean(axis=1)
+    # From the solution, because a lost channel may read anything.
+    length = _square(accel_m_s2)
     gradient = 2 / 3 * (_square(alpha_rad_s2) + _square(omega_rad_s) ** 2)
     variance: Floats = squares * (errors.gain**2 - errors.tilt_rad**2).clip(min=0)
     variance += np.column_stack([length, gradient]) @ np.array([errors.tilt_rad, errors.position_m]) ** 2

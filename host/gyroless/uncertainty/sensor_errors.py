@@ -10,7 +10,7 @@ from gyroless.board.chips import CROSS_AXIS_PER_TOLERANCE, POSITION_M_PER_TOLERA
 from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
 
 # How far the sensors' temperature is from the calibration's, and how fast it wanders, in °C per √s.
-_WARMTH_C = 8.0
+_WARMTH_C = 10.0
 _WARMING_C_PER_ROOT_S = 0.05
 # What no calibration holds for long, as a tolerance: a gain follows temperature, and is not quite linear.
 _LEAST_TOLERANCE = 0.0005

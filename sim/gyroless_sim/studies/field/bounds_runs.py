@@ -29,17 +29,17 @@ VECTORS = {
     "omega": ("omega_rad_s", "omega_bound_rad_s"),
     "accel": ("accel_m_s2", "accel_bound_m_s2"),
 }
-_RUN_S = 4.0
-# A head takes a blow before a chip dies, and one after. A vehicle meets its one barrier at 2.5 s.
-_BLOW_STARTS_S = (2.0, 3.4)
-_HEAD_LOSS_S = 2.7
+_RUN_S = 6.0
+# A head takes a blow before a chip dies, and one after. A vehicle meets its one barrier at 4.5 s.
+_BLOW_STARTS_S = (3.2, 5.2)
+_HEAD_LOSS_S = 4.4
 _VEHICLE_LOSS_S = 1.0
 
 
 class PartSet(NamedTuple):
     board: Board
     gains: Gains
-    # The first also draws the parts.
+    parts_seed: int
     seeds: list[int]
 
 
@@ -77,11 +77,11 @@ class _Score(NamedTuple):
 
 
 def run_part_set(runtime: Runtime, parts: PartSet) -> list[Tally]:
-    parts_seed, tallies = parts.seeds[0], []
+    parts_seed, tallies = parts.parts_seed, []
     board = with_gains(parts.board, parts.gains, parts_seed)
-    for seed in parts.seeds:
+    for place, seed in enumerate(parts.seeds):
         # Each run is a moment of a spell of play that began at the calibration's temperature.
-        warmth_c = seeded(seed, 23).uniform(0, WARM_UP_C)
+        warmth_c = WARM_UP_C * (place + seeded(seed, 23).uniform()) / len(parts.seeds)
         warming_c = WARM_UP_C * _RUN_S / (60 * WARM_UP_MINUTES)
         for motion, faults in _scenes(board, seed):
             conditions = Conditions(

@@ -68,9 +68,12 @@ def study_bounds(
     for each in boards:
         # Boards with the same seeds would have the same offsets but for scale, and their errors would agree.
         place = names.index(each.name) if each.name in names else 0
-        seeds = spread_seeds(each, first_seed + place * _MOST_RUNS * _CANDIDATES_PER_RUN, runs)
+        first = first_seed + place * _MOST_RUNS * _CANDIDATES_PER_RUN
+        seeds = spread_seeds(each, Gains.AS_SOLD, first, runs)
         for gains, size in _RUNS_PER_SET.items():
-            sets += [PartSet(each, gains, seeds[at : at + size]) for at in range(0, runs, size)]
+            groups = [seeds[at : at + size] for at in range(0, runs, size)]
+            parts_seeds = spread_seeds(each, gains, first, len(groups))
+            sets += [PartSet(each, gains, *pair) for pair in zip(parts_seeds, groups, strict=True)]
     done = run_all(functools.partial(run_part_set, chosen), sets, jobs, [len(each.seeds) for each in sets])
     tallies = [tally for each in done for tally in each]
     rows = summarise(tallies)
@@ -82,14 +85,18 @@ def study_bounds(
     return BoundsStudy({"runtime": chosen.value, "kernels": kernels}, tallies, rows, table_path, plot_path)
 
 
-def spread_seeds(board: Board, first: int, count: int) -> list[int]:
+def spread_seeds(board: Board, gains: Gains, first: int, count: int) -> list[int]:
     """Seeds whose parts share offsets of evenly spaced rank, from the least to the greatest.
 
     That one draw decides whether a whole run's acceleration is within its ±, so a few random ones say little.
     """
     averaging = np.linalg.pinv(board.geometry.directions)
-    ranked = sorted(
-        range(first, first + count * _CANDIDATES_PER_RUN),
-        key=lambda seed: float(np.linalg.norm(averaging @ draw_parts(board, seed, False).offsets_m_s2)),
-    )
+
+    def shared(seed: int) -> float:
+        parts = draw_parts(board, seed, False)
+        # A calibration leaves only what warming does.
+        offsets = parts.offsets_m_s2_per_c if gains is Gains.CALIBRATED else parts.offsets_m_s2
+        return float(np.linalg.norm(averaging @ offsets))
+
+    ranked = sorted(range(first, first + count * _CANDIDATES_PER_RUN), key=shared)
     return sorted(ranked[_CANDIDATES_PER_RUN // 2 :: _CANDIDATES_PER_RUN])
