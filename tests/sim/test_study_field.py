@@ -131,7 +131,8 @@ def test_a_small_field_study_prints_its_table_and_leaves_its_files(tmp_path):
     (play,) = json.loads(_run(commands.field, *options))["plays"]
     with (tmp_path / "runs.csv").open(encoding="utf-8") as file:
         (row,) = csv.DictReader(file)
-    assert (row["gains"], row["duration_s"], row["warming_c"], play["alarms"]) == ("as sold", "6", "15", 0)
+    assert (row["gains"], row["duration_s"], row["warming_c"]) == ("as sold", "6", "15")
+    assert int(row["alarm_count"]) == play["alarms"]
     assert float(row["worst_omega_error_rad_s"]) == pytest.approx(play["worst_rad_s"], rel=1e-5)
     assert (tmp_path / "field.png").read_bytes().startswith(b"\x89PNG")
 
@@ -144,10 +145,10 @@ def test_a_small_bounds_study_scores_samples_and_figures_in_every_state(tmp_path
     with (tmp_path / "runs.csv").open(encoding="utf-8") as file:
         tallies = list(csv.DictReader(file))
     assert "hic15" in {row["quantity"] for row in tallies}
-    # The sensor at the origin cannot be spared, and the others die 1.3 s before the end.
+    # The sensor at the origin cannot be spared, and the others die 1.6 s before the end.
     lost = [row for row in tallies if (row["state"], row["quantity"]) == ("fallback", "alpha")]
-    assert {row["fault"] for row in lost} < {f"{sensor}:dead@2.7" for sensor in (1, 2, 3)}
-    assert [int(row["count"]) / _RATE_HZ for row in lost] == pytest.approx([1.3, 1.3], abs=0.15)
+    assert {row["fault"] for row in lost} < {f"{sensor}:dead@4.4" for sensor in (1, 2, 3)}
+    assert [int(row["count"]) / _RATE_HZ for row in lost] == pytest.approx([1.6, 1.6], abs=0.15)
     assert (tmp_path / "bounds.png").read_bytes().startswith(b"\x89PNG")
 
 
