@@ -64,12 +64,14 @@ def estimate_settings(limits: Limits, units: Units) -> dict[str, int | list[int]
         max(each.chip.rounding_g(limits.rate_hz) for each in board.channels) * STANDARD_GRAVITY_M_S2
     )
     sample_m_s2 = sample_noise_m_s2(board, limits.rate_hz)
-    noise_m_s2 = math.hypot(sample_m_s2 / math.sqrt(window_s * limits.rate_hz), 1.5 * rounding_m_s2)
+    mean_m_s2 = sample_m_s2 / math.sqrt(window_s * limits.rate_hz)
+    noise_m_s2 = math.hypot(mean_m_s2, 1.5 * rounding_m_s2)
     walk_m_s2 = max(errors.offset_walk_m_s2.max(), _LEAST_WALK_G * STANDARD_GRAVITY_M_S2) * math.sqrt(
         window_s
     )
     offset_m_s2 = max(errors.offset_m_s2.max(), _LEAST_OFFSET_G * STANDARD_GRAVITY_M_S2)
     gain = float(np.sqrt(np.mean(errors.gain**2 + 2 * errors.tilt_rad**2)))
+    repeating_gain = max(math.sqrt(_BLOW_WINDOWS) * gain, board.tolerance)
 
     widest = math.sqrt(MOST_VARIANCE)
     offset_bits = max(0, math.ceil(math.log2(offset_m_s2 / widest / (level_m_s2 / 16))))
@@ -81,7 +83,8 @@ def estimate_settings(limits: Limits, units: Units) -> dict[str, int | list[int]
     usual_rad_s = math.hypot(*habit.usual_rad_s)
 
     levels_m_s2 = {
-        "noise_level": noise_m_s2,
+        # Motion dithers the rounding error away, and at rest the filter learns most of it as an offset.
+        "noise_level": math.hypot(mean_m_s2, rounding_m_s2 / 2),
         "steady_level": _STEADY_RATIO * noise_m_s2 * math.sqrt(2 * channels),
         "hard_blow_level": _HARD_BLOW_G * STANDARD_GRAVITY_M_S2,
         "least_spin_level": limits.residual_floor_m_s2 / 2,
@@ -97,9 +100,7 @@ def estimate_settings(limits: Limits, units: Units) -> dict[str, int | list[int]
     }
     factors = {
         "gain_share_q12": gain / math.sqrt(channels) * 2**12,
-        "misfit_share_q12": max(math.sqrt(_BLOW_WINDOWS) * gain, board.tolerance)
-        / math.sqrt(channels)
-        * 2**12,
+        "misfit_share_q12": repeating_gain / math.sqrt(channels) * 2**12,
         "curving_q8": limits.spin_sensitivity_m / 2 * omega_unit_rad_s**2 * 2**12 / level_m_s2 * 2**8,
     }
     offset_step_m_s2 = 16 * level_m_s2 / wire.OFFSET_ERROR_STEPS

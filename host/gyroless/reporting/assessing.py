@@ -32,9 +32,8 @@ class Assessor:
         found = self._find(motion)
         figures, notes, bands = found.figures, [*window.notes, *motion.cut_off_notes(), *found.notes], {}
         if measured.is_bounded or self._may_drift(motion, measured):
-            model = ErrorModel(
-                measured, filters.rate_hz, self.opened.board_rate_hz, count_draws(len(measured.time_s))
-            )
+            opened, draws = self.opened, count_draws(len(measured.time_s))
+            model = ErrorModel(measured, filters.rate_hz, opened.board_rate_hz, opened.turn_rad, draws)
             trials = Trials(found, model, self._try)
             if not measured.is_bounded and not self.is_level and _is_tilt_noise(found, trials):
                 # Nothing holds such an ω, and its false tilt would let gravity back in.
@@ -42,7 +41,7 @@ class Assessor:
             figures = judged(figures, trials, filters.body, is_bounded=measured.is_bounded)
             if measured.is_bounded:
                 lost = set() if measured.subsystem is None else {*measured.subsystem} - {"full"}
-                known = {"is_recording": self.opened.is_recording, "is_calibrated": self.opened.is_calibrated}
+                known = {"is_recording": opened.is_recording, "is_calibrated": opened.is_calibrated}
                 notes.append(advise(figures, trials, filters.body, lost, **known))
                 bands = trials.spread.bands
         own = Timeline(filters.rate_hz).add_measurement(replace(measured, events=(), subsystem=None))

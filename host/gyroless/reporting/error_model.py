@@ -1,8 +1,8 @@
 """Errors that an impact's curves may have: as large as their bounds say, and as lasting as real ones.
 
 A bound gives only a size. Of that, noise is what the curve shows, offsets are the rest of its calmest
-level, and gains are what it rises above that level. An error in ω runs as the integral of α's does.
-The board's own low-pass is in no sample's bound, and is added.
+level, and gains are what it rises above that level. An error in ω runs as the integral of α's does,
+but for its least level, which noise renews. The board's own low-pass is in no sample's bound, and is added.
 """
 
 from collections.abc import Iterable
@@ -10,8 +10,10 @@ from dataclasses import replace
 from enum import Enum
 
 import numpy as np
+from scipy.signal import lfilter
 
 from gyroless.analysis.curves import running_integral
+from gyroless.board.chips import CROSS_AXIS_PER_TOLERANCE
 from gyroless.measurement import Measurement
 from gyroless.reporting.noise import Noise
 from gyroless.signals import Floats
@@ -23,7 +25,9 @@ _CALM_QUANTILE = 0.1
 _ARM_M = 0.06
 # Of the variance that gains give, the part that only scales each axis. Chips' gains err more than their
 # directions; but most of α's error leaks in from the acceleration.
-_OWN_SHARE = {"accel": 0.7, "alpha": 0.25, "omega": 0.25}
+_OWN_SHARE = {"accel": 1 / (1 + 2 * CROSS_AXIS_PER_TOLERANCE**2), "alpha": 0.25, "omega": 0.25}
+# Of what ω's variance has risen by at its peak, the part that scales it. Smoothing leaves little else.
+_OMEGA_GAIN_SHARE = 0.7
 # A board's interpolation and filters add this share of a curve's second difference, which flattens a peak.
 # By `datasheet.response` the ready-made boards' is 0.08 to 0.13, and it swings with the chips' clocks.
 _DROOP = 0.1
@@ -40,10 +44,14 @@ class Cause(Enum):
 class ErrorModel:
     """`count` draws, the same each time. Without bounds, it has α's noise alone."""
 
-    def __init__(self, window: Measurement, rate_hz: float, board_rate_hz: float, count: int) -> None:
-        self._window, self._rate_hz, self.count = window, rate_hz, count
+    def __init__(
+        self, window: Measurement, rate_hz: float, board_rate_hz: float, turn_rad: float, count: int
+    ) -> None:
+        self._window, self._rate_hz, self._turn_rad, self.count = window, rate_hz, turn_rad, count
         vectors = _vectors(window)
         squares = {name: (window.bounds[name] / RADIUS_PER_RMS) ** 2 for name in vectors if window.is_bounded}
+        for name, square in squares.items():
+            squares[name] = (square - 2 * turn_rad**2 * (vectors[name] ** 2).sum(axis=1)).clip(min=0)
         self._follows_alpha = vectors.keys() >= {"omega", "alpha"}
         own = [
             name
@@ -62,8 +70,9 @@ class ErrorModel:
         random = np.random.default_rng(0)
         self._weights = {name: _balanced(random, count) for name in _OWN_SHARE}
         self._omega_start, self._omega_scale = np.zeros(3), np.ones((1, 1))
+        self._omega_floor, self._omega_own, self._omega_kept = np.zeros(3), np.zeros(3), 1.0
         if self._follows_alpha and squares:
-            self._fit_omega(squares["omega"])
+            self._fit_omega(squares["omega"], (squares["alpha"] - calm["alpha"]).clip(min=0))
 
     def plausible(self) -> Measurement:
         """What the true motion may have been. Noise raises its peaks as it raised the true one's."""
@@ -80,6 +89,11 @@ class ErrorModel:
         if self._follows_alpha:
             start = self._omega_start * self._weights["omega"][draw, :, 0] * (Cause.OFFSETS in causes)
             errors["omega"] = self._omega_scale * (start + running_integral(errors["alpha"], self._rate_hz))
+            errors["omega"] += self._omega_wander(draw, causes)
+            errors["omega"] += self._omega_own * self._weights["alpha"][draw, :, 7] * (Cause.GAINS in causes)
+        if self._turn_rad and Cause.GAINS in causes:
+            for name, quiet in self._quiet.items():
+                errors[name] += np.cross(self._turn_rad * self._weights["omega"][draw, :, 3], quiet)
         for name, droop in self._droop.items() if Cause.DROOP in causes else ():
             errors[name] += droop * (1 + _DROOP_DOUBT * self._weights["omega"][draw, 0, 1])
         return self._measurement({name: quiet + errors.get(name, 0) for name, quiet in self._quiet.items()})
@@ -95,12 +109,26 @@ class ErrorModel:
             _axis_shares(variance),
         )
 
-    def _fit_omega(self, square: Floats) -> None:
+    def _fit_omega(self, square: Floats, alpha_rise: Floats) -> None:
         noise, rate_hz = self._noise["alpha"], self._rate_hz
-        self._omega_start = np.sqrt(square[0] * _axis_shares(noise.variance))
-        walked = np.arange(len(square)) * noise.walk_variance.sum() / rate_hz**2
+        floor, shares = float(square.min()), _axis_shares(noise.variance)
+        by_gain = _scale_error(self._quiet, square - floor, alpha_rise)
+        self._omega_own = np.sqrt(by_gain)[:, None] * _directions(self._quiet["omega"])
+        square = square - floor - by_gain
+        self._omega_floor, self._omega_start = np.sqrt(floor * shares), np.sqrt(square[0] * shares)
+        walk = noise.walk_variance.sum() / rate_hz**2
+        # Of the floor's error, from one sample to the next. Noise makes up for the rest.
+        self._omega_kept = float(np.exp(-walk / (2 * floor))) if floor else 1.0
+        walked = np.arange(len(square)) * walk
         free = square[0] + walked + self._terms["alpha"].integral_mean_square(rate_hz)
         self._omega_scale = np.sqrt(np.divide(square, free, out=np.zeros_like(free), where=free > 0))[:, None]
+
+    def _omega_wander(self, draw: int, causes: set[Cause]) -> Floats:
+        kept, shape = self._omega_kept, (len(self._window.time_s), 3)
+        steps = np.random.default_rng([draw, len(_OWN_SHARE)]).standard_normal(shape)
+        steps *= np.sqrt(1 - kept**2) * (Cause.NOISE in causes)
+        steps[0] = self._weights["omega"][draw, :, 2] * (Cause.OFFSETS in causes)
+        return np.asarray(self._omega_floor * lfilter([1], [1, -kept], steps, axis=0))
 
     def _measurement(self, vectors: dict[str, Floats]) -> Measurement:
         series = {name: vectors[name[:-2]][:, "xyz".index(name[-1])] for name in self._window.series}
@@ -129,6 +157,17 @@ def _vectors(window: Measurement) -> dict[str, Floats]:
         for name in ("accel", "omega", "alpha")
         if any(each.startswith(name) for each in window.series)
     }
+
+
+def _scale_error(quiet: dict[str, Floats], omega_rise: Floats, alpha_rise: Floats) -> Floats:
+    """The part of the rise in ω's mean square error that a wrong scale makes. Drift does not raise α's."""
+    speed_squared, push_squared = ((quiet[name] ** 2).sum(axis=1) for name in ("omega", "alpha"))
+    fastest, hardest = speed_squared.argmax(), push_squared.argmax()
+    gain_squared = min(
+        _OMEGA_GAIN_SHARE * omega_rise[fastest] / max(speed_squared[fastest], 1),
+        alpha_rise[hardest] / max(push_squared[hardest], 1),
+    )
+    return np.asarray(np.minimum(gain_squared * speed_squared, omega_rise))
 
 
 def _directions(rows: Floats) -> Floats:

@@ -16,8 +16,8 @@ Assess = Callable[[Measurement], Findings]
 _DRAWS = 32
 # A long record gets fewer, down to the least, so that all of them together have about this many samples.
 _LEAST_DRAWS, _MOST_SAMPLES = 8, 2_000_000
-# Of a normal error's RMS, for 95 %.
-_PER_RMS = 2.0
+# For 95 % of a normal error whose RMS is itself known only to about a fifth.
+_PER_RMS = 2.2
 _TRACED_DRAWS = 2
 # Two of all the draws.
 _RARE_SHARE = 0.07

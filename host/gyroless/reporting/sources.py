@@ -22,6 +22,7 @@ from gyroless.signals import ChannelRecording, Motion
 from gyroless.solver.desktop import solve
 from gyroless.stream.described_board import described_board
 from gyroless.stream.log_file import Log
+from gyroless.uncertainty.sensor_errors import unseen_frame
 
 Source = str | Path | Log | Result | Motion | Measurement | ChannelRecording
 
@@ -52,6 +53,8 @@ class Opened:
     # For the advice on what would narrow a ±.
     is_recording: bool = False
     is_calibrated: bool = False
+    # The part of the bounds that is a turn of the whole array, which changes no length.
+    turn_rad: float = 0.0
     smoother: Smoother | None = None
     # At which a board took the samples. A replay's are on another axis.
     board_rate_hz: float = math.inf
@@ -109,6 +112,7 @@ def open_source(
         whole.notes,
         is_recording=board is not None,
         is_calibrated=calibration is not None,
+        turn_rad=0.0 if calibration is None or board is None else unseen_frame(load_board(board))[0],
         board_rate_hz=rate_hz if whole.is_result and board is None else math.inf,
     )
 
@@ -180,7 +184,7 @@ def _open_log(
             content = [solve(log, board, calibration=calibration, on_progress=on_progress)]
         geometry = name if board is None else load_board(board).name
         notes += [f"Solved again for the geometry of {geometry}.", *_calibration_notes(calibration), *warned]
-    own, smoother = None, None
+    own, smoother, is_calibrated = None, None, bool(about.calibration) or calibration is not None
     try:
         own = described_board(about, "The figures are the board's own: the log cannot be solved again")
     except GyrolessError as error:
@@ -204,7 +208,8 @@ def _open_log(
         True,
         board_cfc,
         tuple(notes),
-        is_calibrated=bool(about.calibration) or calibration is not None,
+        is_calibrated=is_calibrated,
+        turn_rad=unseen_frame(own)[0] if own and is_calibrated else 0.0,
         smoother=smoother,
         board_rate_hz=about.rate_hz,
     )

@@ -48,9 +48,7 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
     gain, tilt_rad, position_m = _spread(tolerance)
     turn_rad = shift_m = 0.0
     if board.calibration:
-        # Two channels in three show a turn about an axis, and one in three a shift of its reading's place.
-        turn_rad = float(tilt_rad.mean() / math.sqrt(2 / 3 * len(chips)))
-        shift_m = float(position_m.mean() / math.sqrt(len(chips) / 3))
+        turn_rad, shift_m = unseen_frame(board)
         rows = [board.calibration.channel[name] for name in board.channel_names]
 
         def known(key: str, deviations: list[float], least: Floats, as_sold: Floats) -> Floats:
@@ -78,6 +76,14 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
         turn_rad=turn_rad,
         shift_m=shift_m,
     )
+
+
+def unseen_frame(board: Board) -> tuple[float, float]:
+    """The deviations of the whole array's turn and shift, in rad and m, that a calibration leaves."""
+    count = len(board.channels)
+    _, tilt_rad, position_m = _spread(np.array([channel.chip.tolerance for channel in board.channels]))
+    # Two channels in three show a turn about an axis, and one in three a shift of its reading's place.
+    return float(tilt_rad.mean() / math.sqrt(2 / 3 * count)), float(position_m.mean() / math.sqrt(count / 3))
 
 
 def _own_position_m(deviations_m: Floats, as_sold_m: float) -> Floats:

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from gyroless_sim.studies.field.bounds_runs import FALLBACK, HEALTHY, VECTORS, Tally
 from gyroless_sim.studies.field.outing import Gains
 
@@ -74,4 +76,6 @@ def cover(tallies: Sequence[Tally]) -> Coverage:
 def _bound_over_error(tallies: Sequence[Tally]) -> float | None:
     squares = [(each.rms_error or 0) ** 2 for each in tallies]
     rms_error = math.sqrt(statistics.fmean(squares, [each.scored for each in tallies]))
-    return statistics.median(each.median_bound or 0 for each in tallies) / rms_error if rms_error else None
+    # A run that has few samples in this state must not count as much as one that has many.
+    bounds = np.repeat([each.median_bound or 0 for each in tallies], [each.scored for each in tallies])
+    return float(np.median(bounds)) / rms_error if rms_error else None
