@@ -70,8 +70,8 @@ class Habits:
         choice = self._choice
         choice[0] = evidence
         choice[1] = is_in_doubt
-        # Habits are slow evidence, so the axes can take turns while ω is known.
-        choice[3] = 0 if evidence == _NOTHING else 3 if is_in_doubt else 1
+        # But for rest, habits are slow evidence, so the axes can take turns while ω is known.
+        choice[3] = 0 if evidence == _NOTHING else 3 if is_in_doubt or evidence == _REST else 1
         self.unchecked_turn = 0
         if speed <= fastest_usual or evidence == _STEADY_TURN:
             self._turning_windows = 0
