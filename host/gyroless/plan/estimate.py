@@ -84,7 +84,7 @@ def estimate_settings(limits: Limits, units: Units) -> dict[str, int | list[int]
 
     levels_m_s2 = {
         # Motion dithers the rounding error away, and at rest the filter learns most of it as an offset.
-        "noise_level": math.hypot(mean_m_s2, rounding_m_s2 / 2),
+        "noise_level": math.hypot(mean_m_s2, rounding_m_s2 / 4),
         "steady_level": _STEADY_RATIO * noise_m_s2 * math.sqrt(2 * channels),
         "hard_blow_level": _HARD_BLOW_G * STANDARD_GRAVITY_M_S2,
         "least_spin_level": limits.residual_floor_m_s2 / 2,
