@@ -101,3 +101,10 @@ def test_an_impact_that_cannot_be_solved_again_has_the_streams_figures(in_play, 
     impact = one_impact(in_play[1])
     assert impact.notes[0] == "These figures are without the smoother. No good."
     assert impact.figures == one_impact(in_play[1], smooth=False).figures
+
+
+def test_no_rest_is_advised_for_the_offset_in_a_heads_acceleration(tmp_path):
+    log = tmp_path / "play.glog"
+    replay(worn(0, 4), "helmet-adxl372", output=log)
+    note = gyroless.report(log).events[-1].notes[-1]
+    assert "the offset that all sensors share: a calibration" in note

@@ -19,6 +19,11 @@ _CURES = {
     Cause.DROOP: "the board's own low-pass: a higher rate would narrow it most",
     Cause.OFFSETS: "offsets, and the error that they leave in ω: {zero} would narrow it most",
 }
+# A head's acceleration is not zeroed, and no rest tells this offset from gravity.
+_OF_HEAD_ACCELERATION = ("peak_accel", "hic", "gadd", "clip")
+_SHARED_OFFSET_CURE = (
+    "the offset that all sensors share: a calibration at their working temperature would narrow it most"
+)
 
 
 def judged(
@@ -57,6 +62,8 @@ def advise(
         else "a calibration (gyroless calibrate)",
         zero="--rest START..END" if is_recording else rest,
     )
+    if cause is Cause.OFFSETS and body == "head" and key.startswith(_OF_HEAD_ACCELERATION):
+        cure = _SHARED_OFFSET_CURE
     if lost:
         mend = f"mending what was lost ({', '.join(sorted(lost))})"
         cure = (
