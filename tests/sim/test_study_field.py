@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 from gyroless import GyrolessError, load_board, report
 from gyroless.result import Result
+from gyroless.uncertainty.sensor_errors import sensor_errors
 from gyroless_sim import study_bounds, study_field, worn
 from gyroless_sim.runtimes import choose_runtime
 from gyroless_sim.scenario import Conditions
@@ -182,3 +183,11 @@ def test_a_few_chosen_seeds_have_the_shared_offset_of_many_random_ones():
         seeds = spread_seeds(board, Gains.AS_SOLD, first, 10)
         assert len(set(seeds)) == 10
         assert rms_shared_m_s2(seeds) == pytest.approx(usual_m_s2, rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["helmet-adxl372", "nap-ads7953"])
+def test_the_offsets_stated_for_parts_as_sold_are_those_of_warm_parts(name):
+    board = load_board(name)
+    parts = [draw_parts(board, seed, False) for seed in range(1000)]
+    warm_m_s2 = [each.offsets_m_s2 + 10 * each.offsets_m_s2_per_c for each in parts]
+    assert sensor_errors(board, 3200).offset_m_s2 == pytest.approx(np.std(warm_m_s2), rel=0.025)

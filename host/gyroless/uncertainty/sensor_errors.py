@@ -9,7 +9,7 @@ from gyroless.board.board import Board
 from gyroless.board.chips import CROSS_AXIS_PER_TOLERANCE, POSITION_M_PER_TOLERANCE
 from gyroless.signals import STANDARD_GRAVITY_M_S2, Floats
 
-# How far the sensors' temperature is from the calibration's, and how fast it wanders, in °C per √s.
+# How far the sensors are from the temperature at which their offsets hold, and its wander in °C per √s.
 _WARMTH_C = 10.0
 _WARMING_C_PER_ROOT_S = 0.05
 # What no calibration holds for long, as a tolerance: a gain follows temperature, and is not quite linear.
@@ -56,7 +56,7 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
             return np.where(is_nominal, as_sold, np.hypot(deviations, least))
 
         least_gain, least_rad, least_m = _spread(np.full(len(chips), _LEAST_TOLERANCE))
-        offset_g = known("offset", [row.offset_sd_g for row in rows], _WARMTH_C * per_c_g, offset_g)
+        offset_g = known("offset", [row.offset_sd_g for row in rows], np.zeros(len(rows)), offset_g)
         gain = known("gain", [row.gain_sd for row in rows], least_gain, gain)
         tilt_rad = known(
             "direction", [math.radians(row.direction_sd_deg) for row in rows], least_rad, tilt_rad
@@ -67,7 +67,7 @@ def sensor_errors(board: Board, rate_hz: float) -> SensorErrors:
     noise_g = np.hypot([chip.noise_g(rate_hz) for chip in chips], step_g / math.sqrt(12))
     return SensorErrors(
         noise_m_s2=noise_g * STANDARD_GRAVITY_M_S2,
-        offset_m_s2=offset_g * STANDARD_GRAVITY_M_S2,
+        offset_m_s2=np.hypot(offset_g, _WARMTH_C * per_c_g) * STANDARD_GRAVITY_M_S2,
         offset_walk_m_s2=per_c_g * _WARMING_C_PER_ROOT_S * STANDARD_GRAVITY_M_S2,
         gain=gain,
         tilt_rad=tilt_rad,
