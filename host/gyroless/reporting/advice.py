@@ -20,7 +20,7 @@ _CURES = {
     Cause.OFFSETS: "offsets, and the error that they leave in ω: {zero} would narrow it most",
 }
 # A head's acceleration is not zeroed, and no rest tells this offset from gravity.
-_OF_HEAD_ACCELERATION = ("peak_accel", "hic", "gadd", "clip")
+_OF_HEAD_ACCELERATION = ("peak_accel", "hic")
 _SHARED_OFFSET_CURE = (
     "the offset that all sensors share: a calibration at their working temperature would narrow it most"
 )
@@ -56,14 +56,13 @@ def advise(
     cause = trials.main_cause(key)
     # A board that moves finds its offsets through its gains.
     rest = ("" if is_calibrated else "a calibration or ") + "a rest shortly before the impact"
-    cure = _CURES[cause].format(
+    is_shared_offset = cause is Cause.OFFSETS and body == "head" and key.startswith(_OF_HEAD_ACCELERATION)
+    cure = (_SHARED_OFFSET_CURE if is_shared_offset else _CURES[cause]).format(
         calibrate="a closer calibration or a larger array"
         if is_calibrated
         else "a calibration (gyroless calibrate)",
         zero="--rest START..END" if is_recording else rest,
     )
-    if cause is Cause.OFFSETS and body == "head" and key.startswith(_OF_HEAD_ACCELERATION):
-        cure = _SHARED_OFFSET_CURE
     if lost:
         mend = f"mending what was lost ({', '.join(sorted(lost))})"
         cure = (
